@@ -16,8 +16,9 @@ internal static class AgentCompiler
                 new AgentState { Unknown = $"Agent '{subject.Agent.Name}' does not exist in namespace '{subject.Agent.Namespace}'." });
         }
 
-        var policies = PoliciesOf(agent, catalog);
-        var blocking = policies.FindAll(policy => policy.Spec.Block is not null);
+        var blocking = catalog.PoliciesFor(agent.Meta.Namespace)
+            .Where(policy => policy.Spec.Block is not null && policy.Spec.Selects(agent.Meta))
+            .ToList();
         var state = new AgentState
         {
             Revision = RevisionOf([agent, .. blocking]),
@@ -27,9 +28,9 @@ internal static class AgentCompiler
                 : $"Agent '{agent.Meta.Name}' is only for pods with service account '{agent.Spec.ServiceAccountName}'.",
         };
 
-        var egress = new EgressCompiler(policies);
-        foreach (var policy in blocking)
+        foreach (var policy in blocking.Where(policy => policy.Spec.Block!.Connectors.Count > 0))
         {
+            var egress = new EgressCompiler(PoliciesOf(agent, catalog));
             state.ConnectorBlocks.AddRange(policy.Spec.Block!.Connectors.Select(connector => new ConnectorBlock
             {
                 Connector = connector,

@@ -1,4 +1,4 @@
-using System.Net.Security;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
@@ -20,13 +20,7 @@ internal static class SidecarListener
         http2.KeepAlivePingTimeout = PingInterval;
 
         var handshakes = listener.ApplicationServices.GetRequiredService<HandshakeQueue>();
-        async ValueTask<SslServerAuthenticationOptions> OnHelloAsync(TlsHandshakeCallbackContext hello)
-        {
-            using var abandoned = CancellationTokenSource.CreateLinkedTokenSource(hello.CancellationToken, hello.Connection.ConnectionClosed);
-            await handshakes.WaitAsync(abandoned.Token);
-            return identity.ServerOptions();
-        }
-
-        listener.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = OnHelloAsync });
+        listener.Use(next => connection => handshakes.HandleAsync(connection, next));
+        listener.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => ValueTask.FromResult(identity.ServerOptions()) });
     }
 }

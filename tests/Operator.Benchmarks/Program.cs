@@ -11,9 +11,8 @@ internal static class Program
     {
         switch (args)
         {
-            case ["scale", .. var rest] when rest.Length <= 2 && rest.All(text => Count(text) > 0):
-                var fleet = new Fleet(Count(rest.ElementAtOrDefault(0) ?? "1000"));
-                await ScaleBenchmark.RunAsync(fleet, atOnce: rest is [_, var limit] ? Count(limit) : fleet.Streams);
+            case ["scale", .. var rest] when rest.Length <= 1 && rest.All(text => Count(text) > 0):
+                await ScaleBenchmark.RunAsync(new Fleet(Count(rest.ElementAtOrDefault(0) ?? "1000")));
                 return 0;
 
             case ["block"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
@@ -29,7 +28,7 @@ internal static class Program
                 return 0;
 
             default:
-                Report.Progress("usage: scale [AGENTS [CONNECTING_AT_ONCE]] | block");
+                Report.Progress("usage: scale [AGENTS] | block");
                 Report.Progress("block needs KUBECONFIG: eval \"$(tests/cluster/testcluster env)\"");
                 return 2;
         }

@@ -8,19 +8,27 @@ internal static class CrowdProcess
     public static async Task RunAsync(Fleet fleet)
     {
         var sidecars = SimulatedSidecar.Of(fleet.Agents.Where(agent => agent != Fleet.Watched));
+        var start = new TaskCompletionSource();
+        var served = Task.CompletedTask;
         await Child.ServeAsync<Order, Totals>(async order =>
         {
-            if (order.ConnectTo is { } address)
+            if (order.PrepareFor is { } address)
             {
-                await SimulatedSidecar.ConnectAsync(sidecars, address, order.AtOnce);
+                start = new TaskCompletionSource();
+                served = SimulatedSidecar.ConnectAsync(sidecars, address, start.Task);
+            }
+            else if (order.Connect)
+            {
+                start.SetResult();
+                await served;
             }
 
-            return new Totals(sidecars.Sum(sidecar => sidecar.Messages), sidecars.Sum(sidecar => sidecar.Failures));
+            return new Totals(sidecars.Sum(sidecar => sidecar.Messages), sidecars.Sum(sidecar => sidecar.Retries));
         });
     }
 
-    /// <summary>With no address, it only asks for the totals.</summary>
-    public sealed record Order(OperatorAddress? ConnectTo = null, int AtOnce = 0);
+    /// <summary>With neither, it only asks for the totals.</summary>
+    public sealed record Order(OperatorAddress? PrepareFor = null, bool Connect = false);
 
-    public sealed record Totals(int Messages, int Failures);
+    public sealed record Totals(int Messages, int Retries);
 }

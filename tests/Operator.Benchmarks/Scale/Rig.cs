@@ -8,7 +8,6 @@ internal sealed class Rig(Fleet fleet) : IDisposable
 {
     private readonly List<SimulatedSidecar> _watched = SimulatedSidecar.Of([Fleet.Watched]);
     private Child? _operator;
-    private OperatorAddress? _address;
     private int _generation = 1;
 
     public Fleet Fleet { get; } = fleet;
@@ -22,12 +21,13 @@ internal sealed class Rig(Fleet fleet) : IDisposable
     {
         _operator?.Dispose();
         _operator = new Child(OperatorProcess.Role, Fleet, "rein-operator");
-        _address = await _operator.HearAsync<OperatorAddress>();
-        await SimulatedSidecar.ConnectAsync(_watched, _address, _watched.Count);
+        var address = await _operator.HearAsync<OperatorAddress>();
+        await SimulatedSidecar.ConnectAsync(_watched, address, start: Task.CompletedTask);
+        await Crowd.AskAsync<CrowdProcess.Totals>(new CrowdProcess.Order(PrepareFor: address));
         await SettleAsync();
     }
 
-    public Task<CrowdProcess.Totals> ConnectCrowdAsync(int atOnce) => Crowd.AskAsync<CrowdProcess.Totals>(new CrowdProcess.Order(_address, atOnce));
+    public Task<CrowdProcess.Totals> ConnectCrowdAsync() => Crowd.AskAsync<CrowdProcess.Totals>(new CrowdProcess.Order(Connect: true));
 
     public Task<CrowdProcess.Totals> CrowdTotalsAsync() => Crowd.AskAsync<CrowdProcess.Totals>(new CrowdProcess.Order());
 

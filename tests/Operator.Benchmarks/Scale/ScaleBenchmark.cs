@@ -13,7 +13,7 @@ internal static class ScaleBenchmark
 
     private static readonly Fleet Small = new(10);
 
-    public static async Task RunAsync(Fleet fleet, int atOnce)
+    public static async Task RunAsync(Fleet fleet)
     {
         double amongFew;
         using (var few = await StartAsync(Small))
@@ -25,7 +25,7 @@ internal static class ScaleBenchmark
         Report.Header();
         await BlockOneAsync(rig, amongFew);
         await BlockAllAsync(rig);
-        await ReconnectAsync(rig, atOnce);
+        await ReconnectAsync(rig);
     }
 
     private static async Task<Rig> StartAsync(Fleet fleet)
@@ -33,7 +33,7 @@ internal static class ScaleBenchmark
         Report.Progress($"Connecting {fleet.Streams} simulated sidecars");
         var rig = new Rig(fleet);
         await rig.StartOperatorAsync();
-        await rig.ConnectCrowdAsync(atOnce: 100);
+        await rig.ConnectCrowdAsync();
         await Rig.SettleAsync();
         return rig;
     }
@@ -83,12 +83,12 @@ internal static class ScaleBenchmark
         Report.Row("The operator's resident memory, at its peak", $"{memory:F0} MB", $"under {MemoryMegabytes} MB", memory < MemoryMegabytes);
     }
 
-    private static async Task ReconnectAsync(Rig rig, int atOnce)
+    private static async Task ReconnectAsync(Rig rig)
     {
         await rig.StartOperatorAsync();
         var (operatorTime, crowdTime) = (rig.Operator.ProcessorTime, rig.Crowd.ProcessorTime);
 
-        var reconnecting = TimeCrowdAsync(rig, atOnce);
+        var reconnecting = TimeCrowdAsync(rig);
         var blocks = new List<double>();
         do
         {
@@ -99,7 +99,7 @@ internal static class ScaleBenchmark
         var seconds = await reconnecting;
         Report.Progress($"While they reconnected, {ProcessorUse(rig, operatorTime, crowdTime)}");
         Report.Row(
-            $"{rig.Fleet.Streams:N0} sidecars reconnecting to a new operator, {(atOnce < rig.Fleet.Streams ? $"{atOnce:N0}" : "all")} at once",
+            $"{rig.Fleet.Streams:N0} sidecars reconnecting to a new operator, all at once",
             seconds is null ? $"not all served in {Child.Patience.TotalSeconds} s" : $"all served in {seconds:F1} s",
             $"within {ReconnectSeconds} s",
             seconds <= ReconnectSeconds);
@@ -111,13 +111,14 @@ internal static class ScaleBenchmark
     }
 
     /// <summary>In seconds. Null if they took too long to wait for.</summary>
-    private static async Task<double?> TimeCrowdAsync(Rig rig, int atOnce)
+    private static async Task<double?> TimeCrowdAsync(Rig rig)
     {
         var started = Stopwatch.GetTimestamp();
         try
         {
-            var totals = await rig.ConnectCrowdAsync(atOnce);
-            Report.Progress($"The sidecars retried {totals.Failures} times");
+            var before = await rig.CrowdTotalsAsync();
+            var after = await rig.ConnectCrowdAsync();
+            Report.Progress($"The sidecars retried {after.Retries - before.Retries} times");
             return Stopwatch.GetElapsedTime(started).TotalSeconds;
         }
         catch (TimeoutException)

@@ -1,7 +1,7 @@
+using System.Net;
 using System.Net.Security;
+using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
-using Grpc.Core;
-using Grpc.Net.Client;
 using Rein.Operator.Resources;
 using Rein.Protos;
 using Rein.Protos.Xds;
@@ -11,65 +11,66 @@ namespace Rein.Operator.Benchmarks.Scale;
 /// <summary>A sidecar's xDS stream alone, on a TLS connection of its own. It acknowledges what it gets, and enforces nothing.</summary>
 internal sealed class SimulatedSidecar(ObjectKey agent, string podUid)
 {
+    private const string Method = "/envoy.service.discovery.v3.AggregatedDiscoveryService/DeltaAggregatedResources";
+
     private static readonly string[] Types = [ResourceTypes.AgentState, ResourceTypes.AgentConfig];
-    private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(5);
 
     private readonly Dictionary<string, string> _versions = [];
 
     public int Messages { get; private set; }
 
-    public int Failures { get; private set; }
+    public int Retries { get; private set; }
 
     public static List<SimulatedSidecar> Of(IEnumerable<ObjectKey> agents) =>
         [.. from agent in agents from uid in Fleet.PodUidsOf(agent) select new SimulatedSidecar(agent, uid)];
 
-    /// <summary>Returns once every sidecar has been served. Their streams stay open for as long as that operator runs.</summary>
-    public static async Task ConnectAsync(IEnumerable<SimulatedSidecar> sidecars, OperatorAddress address, int atOnce)
+    /// <summary>
+    /// Makes every sidecar's TLS hello before it returns, and has them all dial at the start. The task completes once each has been served.
+    /// Their streams stay open for as long as that operator runs.
+    /// </summary>
+    public static Task ConnectAsync(IEnumerable<SimulatedSidecar> sidecars, OperatorAddress address, Task start)
     {
         var trust = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
         trust.CustomTrustStore.ImportFromPem(address.Authority);
-        var limit = new ParallelOptions { MaxDegreeOfParallelism = atOnce };
-        await Parallel.ForEachAsync(sidecars, limit, async (sidecar, _) => await sidecar.ConnectAsync(address, trust));
-    }
 
-    /// <summary>
-    /// As a sidecar's, but with far more time to connect and to have a ping answered, since thousands of these take turns
-    /// on the processor. Sharing a process must not let them resume one another's TLS sessions either.
-    /// </summary>
-    private static GrpcChannel Open(OperatorAddress address, X509ChainPolicy trust)
-    {
-        var handler = new SocketsHttpHandler
+        // Sharing a process must not let them resume one another's sessions.
+        var tls = new SslClientAuthenticationOptions
         {
-            UseProxy = false,
-            KeepAlivePingDelay = PingInterval,
-            KeepAlivePingTimeout = TimeSpan.FromMinutes(1),
-            SslOptions = new SslClientAuthenticationOptions { CertificateChainPolicy = trust, AllowTlsResume = false },
+            TargetHost = address.Host,
+            ApplicationProtocols = [SslApplicationProtocol.Http2],
+            CertificateChainPolicy = trust,
+            AllowTlsResume = false,
         };
-        var client = new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Host = address.Host } };
-        return GrpcChannel.ForAddress(address.Url, new GrpcChannelOptions { HttpClient = client, DisposeHttpClient = true });
+        return Task.WhenAll([.. sidecars.Select(sidecar => sidecar.ConnectAsync(IPEndPoint.Parse(address.Url.Authority), tls, start))]);
     }
 
-    private async Task ConnectAsync(OperatorAddress address, X509ChainPolicy trust)
+    private async Task ConnectAsync(IPEndPoint address, SslClientAuthenticationOptions tls, Task start)
     {
-        while (true)
+        var served = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        while (await Task.WhenAny(served.Task, RunStreamAsync(new Redialler(address, start), tls, served)) is var ended && ended != served.Task)
         {
-            var served = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            await Task.WhenAny(served.Task, RunStreamAsync(address, trust, served));
-            if (served.Task.IsCompleted)
-            {
-                return;
-            }
-
-            Failures++;
-            await Task.Delay(Random.Shared.Next(100, 2000));
+            await ended;
+            Retries++;
         }
     }
 
-    private async Task RunStreamAsync(OperatorAddress address, X509ChainPolicy trust, TaskCompletionSource served)
+    private async Task RunStreamAsync(Redialler dialler, SslClientAuthenticationOptions tls, TaskCompletionSource served)
     {
-        using var channel = Open(address, trust);
-        var client = new AggregatedDiscoveryService.AggregatedDiscoveryServiceClient(channel);
-        using var call = client.DeltaAggregatedResources(new Metadata { { "authorization", $"Bearer {podUid}" } });
+        await using var connection = new SslStream(dialler);
+        try
+        {
+            await connection.AuthenticateAsClientAsync(tls);
+            Retries += dialler.Retries;
+            await FollowAsync(new BareCall(connection, tls.TargetHost!, Method, podUid), served);
+        }
+        catch (Exception error) when (error is IOException or SocketException)
+        {
+            // The operator has dropped it, or has been killed.
+        }
+    }
+
+    private async Task FollowAsync(BareCall call, TaskCompletionSource served)
+    {
         foreach (var type in Types)
         {
             var request = new DeltaDiscoveryRequest { TypeUrl = type, ResourceNamesSubscribe = { agent.Name } };
@@ -78,20 +79,20 @@ internal sealed class SimulatedSidecar(ObjectKey agent, string podUid)
                 request.InitialResourceVersions[agent.Name] = held;
             }
 
-            await call.RequestStream.WriteAsync(request);
+            call.Write(request);
         }
 
         var unanswered = Types.ToHashSet();
-        while (await call.ResponseStream.MoveNext())
+        while (true)
         {
-            var response = call.ResponseStream.Current;
+            var response = DeltaDiscoveryResponse.Parser.ParseFrom(await call.ReadAsync());
             Messages++;
             foreach (var resource in response.Resources)
             {
                 _versions[response.TypeUrl] = resource.Version;
             }
 
-            await call.RequestStream.WriteAsync(new DeltaDiscoveryRequest { TypeUrl = response.TypeUrl, ResponseNonce = response.Nonce });
+            call.Write(new DeltaDiscoveryRequest { TypeUrl = response.TypeUrl, ResponseNonce = response.Nonce });
             if (unanswered.Remove(response.TypeUrl) && unanswered.Count == 0)
             {
                 served.SetResult();
