@@ -26,8 +26,9 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
 
     public async Task ReceiveAsync(IAsyncStreamReader<DeltaDiscoveryRequest> requests, CancellationToken cancellationToken)
     {
-        await foreach (var request in requests.ReadAllAsync(cancellationToken))
+        while (await requests.MoveNext(cancellationToken))
         {
+            var request = requests.Current;
             if (!AgentFeed.Serves(request.TypeUrl))
             {
                 // ADS clients may ask for types that a server does not have, and expect silence.
@@ -79,7 +80,12 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
     {
         var isFirst = _typesSeen.Add(request.TypeUrl);
         var isNameless = request.ResourceNamesSubscribe.Count + request.ResourceNamesUnsubscribe.Count == 0;
-        List<string> names = isFirst && isNameless ? [Wildcard] : [.. request.ResourceNamesSubscribe];
+        if (isNameless && !isFirst)
+        {
+            return [];
+        }
+
+        List<string> names = isNameless ? [Wildcard] : [.. request.ResourceNamesSubscribe];
         _asked.UnionWith(names.Select(name => (request.TypeUrl, name)));
 
         // A client that drops a name cannot know whether its wildcard covers it, so the protocol has us send it again.
