@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Rein.Policy.Json;
 
 namespace Rein.Policy;
 
@@ -22,6 +23,10 @@ public sealed record Call(string Operation, JsonElement Params = default, CallCo
 
     /// <summary>Gives the answer to each of <see cref="Evaluation.Questions"/> that has been asked, and null for any other.</summary>
     public Func<Question, Answer?>? Answers { get; init; }
+
+    internal bool HasParam(string name) => ParamList is { } list
+        ? list.IndexOf(name) >= 0
+        : Params.ValueKind is not (JsonValueKind.Undefined or JsonValueKind.Null) && JsonText.TryGetMember(Params, name, out _);
 }
 
 /// <summary>What a condition reads as <c>context</c>. The scope and the operation are filled in during evaluation.</summary>

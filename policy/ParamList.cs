@@ -12,15 +12,19 @@ namespace Rein.Policy;
 /// </summary>
 public sealed class ParamList : IDisposable
 {
+    /// <summary>Up to this many, a search is quicker than an index.</summary>
+    private const int MaxSearched = 8;
+
     /// <summary>Each element has been parsed once already, under whatever limit its owner chose.</summary>
     private static readonly JsonDocumentOptions AnyDepth = new() { MaxDepth = int.MaxValue };
 
-    private readonly OrderedDictionary<string, Param> _params = [];
+    private readonly List<Param> _params = [];
+    private Dictionary<string, int>? _positions;
     private JsonDocument? _json;
     private long _indexBytes;
 
     /// <summary>In the order in which they were added.</summary>
-    public IEnumerable<string> Names => _params.Keys;
+    public IEnumerable<string> Names => _params.Select(param => param.Name);
 
     /// <summary>All of them as one object, copied when it is first asked for. It is valid until another is added.</summary>
     public JsonElement Json => (_json ??= Write()).RootElement;
@@ -28,24 +32,38 @@ public sealed class ParamList : IDisposable
     internal int Count => _params.Count;
 
     /// <summary>The position of a param, or -1.</summary>
-    public int IndexOf(string name) => _params.IndexOf(name);
+    public int IndexOf(string name)
+    {
+        if (_positions is not null)
+        {
+            return _positions.GetValueOrDefault(name, -1);
+        }
+
+        var index = _params.Count - 1;
+        while (index >= 0 && _params[index].Name != name)
+        {
+            index--;
+        }
+
+        return index;
+    }
 
     /// <summary>Adds a param of any type.</summary>
     /// <param name="name">It must be new.</param>
     /// <param name="value">Read in place.</param>
     /// <param name="isFreeOfSecrets">Set for part of a value of which <see cref="IsFreeOfSecrets"/> was true. It is not scanned again.</param>
     public void Add(string name, JsonElement value, bool isFreeOfSecrets = false) =>
-        Add(name, new Param(value, null) { IsFreeOfSecrets = isFreeOfSecrets });
+        Add(new Param(name, value, null) { IsFreeOfSecrets = isFreeOfSecrets });
 
     /// <summary>Adds a string. Half a surrogate pair becomes U+FFFD, as it does in JSON.</summary>
     public void Add(string name, string text)
     {
         var hasSurrogates = text.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF');
-        Add(name, new Param(default, hasSurrogates ? Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) : text));
+        Add(new Param(name, default, hasSurrogates ? Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) : text));
     }
 
     /// <summary>True once <c>hasSecrets</c> has read all of this param and found none.</summary>
-    public bool IsFreeOfSecrets(string name) => _params.TryGetValue(name, out var param) && param.IsFreeOfSecrets;
+    public bool IsFreeOfSecrets(string name) => IndexOf(name) is >= 0 and var index && _params[index].IsFreeOfSecrets;
 
     /// <summary>Returns the memory of <see cref="Json"/>.</summary>
     public void Dispose()
@@ -55,18 +73,29 @@ public sealed class ParamList : IDisposable
         _indexBytes = 0;
     }
 
-    internal Param At(int index) => _params.GetAt(index).Value;
+    internal Param At(int index) => _params[index];
 
-    private void Add(string name, Param param)
+    private void Add(Param param)
     {
-        _params.Add(name, param);
+        if (IndexOf(param.Name) >= 0)
+        {
+            throw new ArgumentException($"There is a param named '{param.Name}' already.", nameof(param));
+        }
+
+        if (_params.Count == MaxSearched)
+        {
+            _positions = _params.Index().ToDictionary(each => each.Item.Name, each => each.Index);
+        }
+
+        _positions?.Add(param.Name, _params.Count);
+        _params.Add(param);
         Dispose();
         _json = null;
     }
 
     private JsonDocument Write()
     {
-        var members = _params.Select(member => (Name: JsonText.Encode(member.Key), Param: member.Value, Text: member.Value.Quoted())).ToList();
+        var members = _params.Select(param => (Name: JsonText.Encode(param.Name), Param: param, Text: param.Quoted())).ToList();
         var size = members.Sum(member => member.Name.EncodedUtf8Bytes.Length + "\"\":,".Length + (member.Text?.Length ?? member.Param.Raw.Length));
         var json = new ArrayBufferWriter<byte>(size + "{}".Length);
         json.Write("{"u8);
@@ -87,7 +116,7 @@ public sealed class ParamList : IDisposable
 }
 
 /// <summary>One of a <see cref="ParamList"/>: a text, or else JSON.</summary>
-internal sealed record Param(JsonElement Json, string? Text)
+internal sealed record Param(string Name, JsonElement Json, string? Text)
 {
     public bool IsFreeOfSecrets { get; set; }
 

@@ -48,10 +48,9 @@ public readonly record struct RuleForecast
         for (var i = 0; i < ruleSets.Count; i++)
         {
             var set = ruleSets[i];
-            var operation = set.Options.Fold(call.Operation);
-            foreach (var rule in set.Rules)
+            foreach (var rule in set.RulesFor(call.Operation))
             {
-                if (rule.Operations.Contains(operation) && (foresight ??= new Foresight(call, unknown)).Of(set, rule) is { } chance)
+                if ((foresight ??= new Foresight(call, unknown)).Of(set, rule) is { } chance)
                 {
                     forecast = forecast.With(rule, chance, acts: set.IsEnforced && rule.Action != RuleAction.Log && !chance.IsNotNow);
                 }
@@ -67,9 +66,9 @@ public readonly record struct RuleForecast
     {
         var foresight = new Foresight(call, unknown);
         return from set in ruleSets
-               from rule in set.Rules
+               from rule in set.RulesFor(call.Operation)
                where set.IsEnforced && rule.Action is RuleAction.Deny or RuleAction.RequireApproval
-               let chance = rule.Operations.Contains(set.Options.Fold(call.Operation)) ? foresight.Of(set, rule) : null
+               let chance = foresight.Of(set, rule)
                where chance is { IsNotNow: false }
                select (set, rule.Name, chance.Value.ReadsUnknown || rule.Judge is not null);
     }
@@ -103,17 +102,19 @@ public readonly record struct RuleForecast
         /// <summary>Never used, since a clause that counts is not evaluated.</summary>
         private static readonly RateCounters NoCounters = new(TimeProvider.System);
 
-        private readonly CallFrame _frame = new(call, call.Context?.Timestamp ?? TimeProvider.System.GetUtcNow(), NoCounters);
+        /// <summary>Most forecasts have no clause to evaluate.</summary>
+        private CallFrame Frame => field ??= new(call, call.Context?.Timestamp ?? TimeProvider.System.GetUtcNow(), NoCounters);
+
+        private Func<string?, bool> UnknownTest => field ??= IsUnknown;
 
         /// <summary>Null if the rule cannot match.</summary>
         public Chance? Of(RuleSet set, Rule rule)
         {
-            _frame.Enter(set);
             var redactsUnknown = rule.Redactor is { } redactor && IsUnknown(redactor.Target.Field);
             var chance = new Chance(IsCertain: true, IsNotNow: false, ReadsUnknown: false, OnlyScans: true, redactsUnknown);
             foreach (var clause in rule.Condition?.Clauses ?? [])
             {
-                var (reads, onlyScans) = clause.Use(IsUnknown);
+                var (reads, onlyScans) = clause.Use(UnknownTest);
                 if (reads || clause.Counts)
                 {
                     chance = chance with
@@ -125,7 +126,8 @@ public readonly record struct RuleForecast
                     continue;
                 }
 
-                var value = clause.Program.Evaluate(_frame);
+                Frame.Enter(set);
+                var value = clause.Program.Evaluate(Frame);
                 var isFalse = value.IsMissingKey || value is { Kind: ValueKind.Bool, AsBool: false };
                 if (isFalse && !clause.ReadsTime)
                 {
@@ -140,6 +142,6 @@ public readonly record struct RuleForecast
 
         /// <summary>Null stands for every param.</summary>
         private bool IsUnknown(string? field) =>
-            field is null || (unknown?.Contains(field) ?? !_frame.HasParam(field));
+            field is null || (unknown?.Contains(field) ?? !call.HasParam(field));
     }
 }

@@ -10,7 +10,13 @@ namespace Rein.Policy;
 /// <summary>The compiled rules of one scope. It is immutable, and safe to share between threads.</summary>
 public sealed class RuleSet
 {
-    internal RuleSet(string scope, RuleSetOptions options, Rule[] rules) => (Scope, Options, Rules) = (scope, options, rules);
+    private readonly RuleIndex _index;
+
+    internal RuleSet(string scope, RuleSetOptions options, Rule[] rules)
+    {
+        (Scope, Options, Rules) = (scope, options, rules);
+        _index = new RuleIndex(rules, options);
+    }
 
     /// <summary>The name that conditions read as <c>context.scope</c>. It need not be unique.</summary>
     public string Scope { get; }
@@ -57,6 +63,8 @@ public sealed class RuleSet
 
     /// <inheritdoc/>
     public override string ToString() => Scope;
+
+    internal Rule[] RulesFor(string operation) => _index.For(operation);
 
     internal RuleSet AsEnforced() => new(Scope, Options with { IsEnforced = true }, Rules);
 }

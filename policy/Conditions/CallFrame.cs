@@ -53,8 +53,6 @@ internal sealed class CallFrame(Call call, DateTimeOffset timestamp, RateCounter
     /// <summary>A call is one hit on a key, however many rules ask about that key.</summary>
     public int CountRate(string key, TimeSpan window) => counters.Count(key, window, recordHit: (_countedKeys ??= []).Add(key));
 
-    public bool HasParam(string name) => call.ParamList is { } list ? list.IndexOf(name) >= 0 : JsonText.TryGetMember(Params, name, out _);
-
     private Value ViewParams() =>
         call.ParamList is { } list && _edits is null ? new ParamMap(list, _foldCase) : JsonValues.View(Params, _foldCase, _edits);
 }

@@ -57,8 +57,7 @@ internal static class SecretSearch
                 continue;
             }
 
-            var decoded = param.Text is { } text ? (Value)text : parameters.Decoded(index);
-            if (decoded is { } value ? Finds(value, frame) : Finds(param.Json, frame))
+            if (param.Text is { } text ? Finds((Value)text, frame) : Finds(param.Json, frame))
             {
                 return true;
             }

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Text;
@@ -33,7 +34,7 @@ internal readonly ref struct DecodedText : IDisposable
         Span = _buffer.AsSpan(0, Decode(content, _buffer));
     }
 
-    public ReadOnlySpan<char> Span { get; }
+    public Span<char> Span { get; }
 
     public void Dispose()
     {
@@ -79,6 +80,7 @@ internal readonly ref struct DecodedText : IDisposable
     }
 
     /// <summary>Copies up to the first escape or byte beyond ASCII. Code has an escape on each line, so a search and then a copy is slow.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int CopyPlain(ReadOnlySpan<byte> content, Span<char> text)
     {
         var units = MemoryMarshal.Cast<char, ushort>(text);
@@ -102,6 +104,7 @@ internal readonly ref struct DecodedText : IDisposable
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static char Unescape(byte letter) => (char)letter switch
     {
         'b' => '\b',

@@ -47,7 +47,7 @@ internal sealed class Re2
         return true;
     }
 
-    public bool IsMatch(string text) => Regex.IsMatch(text);
+    public bool IsMatch(ReadOnlySpan<char> text) => Regex.IsMatch(text);
 
     private static Re2 Compile(string source)
     {

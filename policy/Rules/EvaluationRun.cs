@@ -50,13 +50,13 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
     private (Verdict Verdict, EditedParams? Edits) Decide(RuleSet set)
     {
         frame.Enter(set);
-        var operation = set.Options.Fold(frame.Call.Operation);
+        var rules = trace ? set.Rules : set.RulesFor(frame.Call.Operation);
         var verdict = Verdict.Allow;
         EditedParams? edits = null;
-        for (var i = 0; i < set.Rules.Length; i++)
+        for (var i = 0; i < rules.Length; i++)
         {
-            var rule = set.Rules[i];
-            var (status, error) = rule.Operations.Contains(operation) ? Test(rule.Condition) : (RuleStatus.Skipped, null);
+            var rule = rules[i];
+            var (status, error) = trace && !IsFor(set, rule) ? (RuleStatus.Skipped, null) : Test(rule.Condition);
             var failsOpen = set.Options.FailsOpen;
             if (status == RuleStatus.Matched && rule.Judge is not null)
             {
@@ -89,7 +89,7 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
             // Audit mode goes on, to record every rule that matches.
             if (verdict.Decision == Decision.Deny && set.IsEnforced)
             {
-                NoteUnreachedRedactions(set.Rules.AsSpan(i + 1), operation);
+                NoteUnreachedRedactions(set, rules.AsSpan(i + 1));
                 break;
             }
         }
@@ -98,16 +98,18 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
     }
 
     /// <summary>The record of a denied call must not show text that would have been redacted had the call gone on.</summary>
-    private void NoteUnreachedRedactions(ReadOnlySpan<Rule> rules, string operation)
+    private void NoteUnreachedRedactions(RuleSet set, ReadOnlySpan<Rule> rules)
     {
         foreach (var rule in rules)
         {
-            if (rule.Redactor is not null && rule.Operations.Contains(operation))
+            if (rule.Redactor is not null && IsFor(set, rule))
             {
                 (_redactions ??= []).Add(rule);
             }
         }
     }
+
+    private bool IsFor(RuleSet set, Rule rule) => rule.Operations.Contains(set.Options.Fold(frame.Call.Operation));
 
     private (RuleStatus Status, string? Error) Test(Condition? condition)
     {

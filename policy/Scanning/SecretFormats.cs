@@ -14,6 +14,9 @@ internal static class SecretFormats
     /// <summary>The '=' or ':' between a name and its value, with the quotes that JSON, YAML or source code may put around them.</summary>
     private const string Assignment = """\\?["']?[ \t]{0,16}(=>|:=|[:=])[ \t]{0,16}\\?["'`]?""";
 
+    /// <summary>Every character that can stand between a generic label and its '=' or ':'.</summary>
+    private const string BeforeAssignment = "_-keyKEY\\\"' \t";
+
     private const string GitLabBody = UrlSafe + @"{20,300}(\.[0-9a-z]{2}(\.?[0-9a-z]{7,9}))?";
     private const string SlackBody = "[0-9]{1,16}-[A-Za-z0-9-]{16,250}";
 
@@ -139,7 +142,7 @@ internal static class SecretFormats
         new("generic-api-key", "api_key|api-key|apikey|secret|token|password", "(?>[A-Za-z0-9+/_-]{20,256}={0,2})(?![(<])")
         {
             Separator = "(?<!(page|next|continuation|pagination|cursor|sync|resume|publickey)[_-]?token)([_-]?key)?" + Assignment,
-            Screen = rest => rest[..Math.Min(rest.Length, 24)].ContainsAny(':', '='),
+            Screen = rest => rest[..Math.Min(rest.Length, 24)].TrimStart(BeforeAssignment) is [':' or '=', ..],
             Confirm = Randomness.IsLikely,
         },
     ];

@@ -21,14 +21,17 @@ internal static class StringFunctions
         .. BothStyles(Function("size", [Kind.Bytes], Kind.Int, (x, _) => x[0].AsBytes.Length)),
         .. BothStyles(Test("matches", MatchesComputedPattern) with { Prepare = CompileLiteralPattern }),
 
-        Test("contains", (x, frame) => TrySearch(x[0].AsString, x[1].AsString, frame) && x[0].AsString.Contains(x[1].AsString)),
+        Test("contains", (x, frame) => x[0].Search((x[1].AsString, frame), Contains)),
         Test("startsWith", (x, frame) => frame.TryScan(x[1].AsString.Length) && x[0].AsString.AsSpan().StartsWith(x[1].AsString)),
         Test("endsWith", (x, frame) => frame.TryScan(x[1].AsString.Length) && x[0].AsString.AsSpan().EndsWith(x[1].AsString)),
     ];
 
     /// <summary>Charges for a substring search, which at worst compares the needle at every position.</summary>
-    public static bool TrySearch(string text, string needle, Frame frame) =>
+    public static bool TrySearch(ReadOnlySpan<char> text, string needle, Frame frame) =>
         frame.TryScan((long)text.Length * (1 + (needle.Length / Frame.CharactersPerStep)));
+
+    private static bool Contains(ReadOnlySpan<char> text, (string Needle, Frame Frame) search) =>
+        TrySearch(text, search.Needle, search.Frame) && text.Contains(search.Needle, StringComparison.Ordinal);
 
     private static Overload Test(string name, FunctionBody body) =>
         Method(name, [Kind.String, Kind.String], Kind.Bool, body) with { MetersItself = true };
@@ -62,6 +65,6 @@ internal static class StringFunctions
         return (x, frame) => IsMatch(pattern, x[0], frame);
     }
 
-    private static bool IsMatch(Re2 pattern, Value text, Frame frame) =>
-        frame.TryScan(text.AsString.Length) && pattern.IsMatch(text.AsString);
+    private static bool IsMatch(Re2 pattern, Value value, Frame frame) =>
+        value.Search((pattern, frame), static (text, search) => search.frame.TryScan(text.Length) && search.pattern.IsMatch(text));
 }

@@ -15,14 +15,26 @@ internal static class Casing
 
         return string.Create(text.Length, text, static (lowered, source) =>
         {
-            var rest = source.AsSpan();
-            while (Ascii.ToLower(rest, lowered, out var done) != OperationStatus.Done)
-            {
-                var end = rest[done..].IndexOfAnyInRange('\0', '\x7F') is >= 0 and var length ? done + length : rest.Length;
-                rest[done..end].ToLowerInvariant(lowered[done..]);
-                rest = rest[end..];
-                lowered = lowered[end..];
-            }
+            source.CopyTo(lowered);
+            ToLowerInPlace(lowered);
         });
+    }
+
+    public static void ToLowerInPlace(Span<char> text)
+    {
+        while (Ascii.ToLowerInPlace(text, out var done) != OperationStatus.Done)
+        {
+            text = text[done..];
+            while (text is [> '\x7F', ..])
+            {
+                // Half a surrogate pair stays as it is.
+                if (Rune.DecodeFromUtf16(text, out var letter, out var length) == OperationStatus.Done)
+                {
+                    Rune.ToLowerInvariant(letter).EncodeToUtf16(text);
+                }
+
+                text = text[length..];
+            }
+        }
     }
 }

@@ -23,7 +23,7 @@ internal static class JsonValues
     {
         JsonValueKind.Object => new JsonMap(element, foldCase, edits),
         JsonValueKind.Array => new JsonList(element, foldCase, edits),
-        JsonValueKind.String => edits?.Text is { } edited ? edited : Value.Text(JsonText.Of(element), foldCase),
+        JsonValueKind.String => edits?.Text is { } edited ? edited : Value.Text(element, foldCase),
         JsonValueKind.Number => element.TryGetInt64(out var whole) ? (Value)whole : element.GetDouble(),
         JsonValueKind.True => true,
         JsonValueKind.False => false,

@@ -11,9 +11,6 @@ internal sealed class ParamMap(ParamList list, bool foldCase) : MapValue
 
     public override Value Get(string key) => list.IndexOf(key) is >= 0 and var index ? At(index) : Value.MissingKey;
 
-    /// <summary>The param's value if a condition has read it already.</summary>
-    public Value? Decoded(int index) => _values?[index];
-
     private Value At(int index)
     {
         _values ??= new Value?[list.Count];

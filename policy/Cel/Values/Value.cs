@@ -1,3 +1,6 @@
+using System.Text.Json;
+using Rein.Policy.Json;
+
 namespace Rein.Policy.Cel.Values;
 
 /// <summary>
@@ -91,6 +94,8 @@ internal readonly struct Value
 
     public static Value Text(string text, bool foldCase) => foldCase ? new Value(ValueKind.String, new FoldedText(text)) : text;
 
+    public static Value Text(JsonElement text, bool foldCase) => foldCase ? new Value(ValueKind.String, new FoldedText(text)) : JsonText.Of(text);
+
     public static Value Concatenate(Value left, Value right)
     {
         var original = left.OriginalString + right.OriginalString;
@@ -122,6 +127,10 @@ internal readonly struct Value
             : Error("timestamp out of range");
     }
 
+    /// <summary>Runs a search on <see cref="AsString"/>, without making that string if it can.</summary>
+    public bool Search<TState>(TState state, TextSearch<TState> search) =>
+        _reference is FoldedText folded ? folded.Search(state, search) : search(AsString, state);
+
     /// <summary>A timestamp needs more than 64 bits, so its tag also carries the fraction of its second.</summary>
     private sealed record Tag(ValueKind Kind, int Nanos = 0)
     {
@@ -131,13 +140,5 @@ internal readonly struct Value
         public static readonly Tag Double = new(ValueKind.Double);
         public static readonly Tag Duration = new(ValueKind.Duration);
         public static readonly Tag Type = new(ValueKind.Type);
-    }
-
-    /// <summary>Secret formats and time zone names depend on case, so a lowercased string remembers what it was.</summary>
-    private sealed class FoldedText(string original, string? lowercase = null)
-    {
-        public string Original => original;
-
-        public string Lowercase => lowercase ??= Casing.ToLower(original);
     }
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using CsCheck;
 using Rein.Policy.Cel.Values;
@@ -53,6 +54,42 @@ public sealed class ParamListTests
         list.Add("text", JsonElement.Parse($"\"{Secret}\""), isFreeOfSecrets: true);
 
         Assert.Equal(Decision.Allow, new RuleEvaluator().Evaluate([Secrets], new Call("op") { ParamList = list }).Decision);
+    }
+
+    [Fact]
+    public void EveryParam_IsFoundAndRefusedTwice_HoweverManyThereAre()
+    {
+        using var list = new ParamList();
+        for (var count = 1; count <= 20; count++)
+        {
+            list.Add($"p{count}", "text");
+
+            Assert.Equal(Enumerable.Range(0, count), list.Names.Select(list.IndexOf));
+            Assert.Equal(-1, list.IndexOf("P1"));
+            Assert.Throws<ArgumentException>(() => list.Add("p1", "again"));
+        }
+    }
+
+    [Fact]
+    public void EveryCharacter_Folds_AsTheFrameworkDoes()
+    {
+        var runes = Enumerable.Range(0, 0x110000).Where(Rune.IsValid).Select(code => $"{new Rune(code)}");
+        var text = string.Concat(runes) + "A\uD801B\uDC00\uD801";
+
+        Assert.Equal(text.ToLowerInvariant(), Casing.ToLower(text));
+    }
+
+    [Theory]
+    [InlineData("params.text.contains('rm\\t-rf k\u00e9')")]
+    [InlineData("params.text.matches('^run rm.-rf')")]
+    [InlineData("!params.text.contains('absent') && params.text.contains('rm') && params.text.startsWith('run')")]
+    [InlineData("params.text.contains('ghp_wwp') && hasSecrets(params.text) && hasSecrets(params)")]
+    [InlineData("hasSecrets(params.text) && params.text.contains('ghp_wwp')")]
+    public void Searches_SeeTheDecodedLowercaseText_WhateverReadItBefore(string condition)
+    {
+        var call = new Call("op", JsonElement.Parse($$"""{"text": "Run \u0052M\t-RF \u212A\u00C9 {{Secret}}"}"""));
+
+        Assert.Equal(Decision.Deny, new RuleEvaluator().Evaluate([Compile(DenyWhen(condition).ToJsonString())], call).Decision);
     }
 
     [Fact]

@@ -68,6 +68,18 @@ public sealed class SecretScannerTests
     }
 
     [Fact]
+    public void EveryWayToAssignALabel_IsFound()
+    {
+        var assignments = from suffix in (string[])["", "key", "_KEY", "-Key"]
+                          from quote in (string[])["", "'", "\"", "\\\""]
+                          from gap in (string[])["", " ", "\t", new string(' ', 16)]
+                          from sign in (string[])["=", ":", "=>", ":="]
+                          select $"secret{suffix}{quote}{gap}{sign}{gap}{quote}";
+
+        Assert.All(assignments, assignment => Assert.Single(SecretScanner.Scan(assignment + SampleSecrets.Fill("{a40}"))));
+    }
+
+    [Fact]
     public void Finding_GivesOffsetLengthAndKind() =>
         Assert.Equal([new Finding(6, 40, "github-pat")], SecretScanner.Scan($"token={SampleSecrets.GitHubToken};"));
 
