@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
@@ -77,6 +78,12 @@ internal sealed class JsonBody : IDisposable
 
         foreach (var member in map.EnumerateObject())
         {
+            // The usual key has nothing to fold and nothing to decode.
+            if (!JsonMarshal.GetRawUtf8PropertyName(member).ContainsAnyExceptInRange((byte)'_', (byte)'z'))
+            {
+                continue;
+            }
+
             // Go also folds the long s and the Kelvin sign.
             var folded = member.Name.Replace('\u017F', 's').Replace('\u212A', 'k').ToLowerInvariant();
             if (folded != member.Name && names.Contains(folded))

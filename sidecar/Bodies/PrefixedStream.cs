@@ -5,7 +5,14 @@ internal sealed class PrefixedStream(ReadOnlyMemory<byte> prefix, Stream rest) :
 {
     private ReadOnlyMemory<byte> _prefix = prefix;
 
-    public bool HasPrefixLeft => !_prefix.IsEmpty;
+    public int PrefixLeft => _prefix.Length;
+
+    /// <summary>Takes the place of reading the prefix, and saves copying it.</summary>
+    public async Task WritePrefixToAsync(Stream destination, CancellationToken cancellationToken)
+    {
+        await destination.WriteAsync(_prefix, cancellationToken);
+        _prefix = default;
+    }
 
     public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default)
     {

@@ -11,6 +11,8 @@ namespace Rein.Sidecar.Bodies;
 /// </summary>
 internal sealed class RequestBody(HttpContext context) : IDisposable
 {
+    private const int SmallBytes = 4096;
+
     private static readonly string[] StaleHeaders =
         [HeaderNames.ContentEncoding, HeaderNames.TransferEncoding, HeaderNames.ContentMD5, "Digest", "Content-Digest"];
 
@@ -32,6 +34,10 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
     /// <exception cref="InvalidDataException">It cannot be read as JSON.</exception>
     public JsonBody Json => _json ??= new JsonBody(Bytes);
 
+    /// <summary>Set if all that is to be sent is in memory, and its length was declared.</summary>
+    public PrefixedStream? Whole =>
+        context.Request is { Body: PrefixedStream body, ContentLength: { } length } && body.PrefixLeft == length ? body : null;
+
     private string? Fault => _isRead ? _buffered!.Fault : "it was not received in full";
 
     public async ValueTask LoadAsync(int limit, CancellationToken cancellationToken)
@@ -52,6 +58,23 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
         await _buffered.ReadAsync(request.Body, request.ContentLength, request.Headers.ContentEncoding, cancellationToken);
         _isRead = true;
         request.Body = new PrefixedStream(_buffered.Sent.Written, request.Body);
+    }
+
+    /// <summary>Loads a small body that has all arrived, so that it can go out in one write with its headers. It never waits.</summary>
+    public ValueTask LoadIfArrivedAsync()
+    {
+        // Reading would answer an Expect header, which is for the upstream to do.
+        var request = context.Request;
+        var isPlain = HttpProtocol.IsHttp11(request.Protocol) && request.Headers is { Expect.Count: 0, ContentEncoding.Count: 0 };
+        var isSmallAndUnread = request is { ContentLength: > 0 and <= SmallBytes, Body: not PrefixedStream };
+        if (!isPlain || !isSmallAndUnread || !request.BodyReader.TryRead(out var read))
+        {
+            return default;
+        }
+
+        var hasArrived = read.Buffer.Length == request.ContentLength;
+        request.BodyReader.AdvanceTo(read.Buffer.Start);
+        return hasArrived ? LoadAsync(SmallBytes, CancellationToken.None) : default;
     }
 
     /// <summary>The JSON for a caller that can do without it. Undefined if there is none.</summary>
@@ -92,7 +115,7 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
     /// <summary>Keeps a long reply from holding the request in memory. An upstream may answer before it has read all of it.</summary>
     public void ReleaseIfSent()
     {
-        if (context.Request.Body is not PrefixedStream { HasPrefixLeft: true })
+        if (context.Request.Body is not PrefixedStream { PrefixLeft: > 0 })
         {
             Dispose();
         }

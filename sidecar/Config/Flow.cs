@@ -76,8 +76,14 @@ internal sealed class Flow(GovernedAgent agent, Attempt attempt) : IDisposable
             return new Refusal(Reasons.EgressDenied, $"Traffic to {Attempt.Destination} must now be inspected.");
         }
 
-        return Addresses
-            .Select(address => snapshot.Config.Egress.JudgeAddress(Attempt, permit, address))
-            .FirstOrDefault(refusal => refusal is not null);
+        foreach (var address in Addresses)
+        {
+            if (snapshot.Config.Egress.JudgeAddress(Attempt, permit, address) is { } refusal)
+            {
+                return refusal;
+            }
+        }
+
+        return null;
     }
 }

@@ -49,6 +49,7 @@ internal sealed class ExchangeTransformer(Exchange exchange, Permit permit) : Ht
             EchoGuard.Prepare(proxyRequest);
         }
 
+        WholeBodyHandler.Offer(proxyRequest, exchange.Body);
         exchange.MayHaveRun = true;
     }
 

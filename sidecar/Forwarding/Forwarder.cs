@@ -22,6 +22,7 @@ internal sealed class Forwarder(IHttpForwarder forwarder)
         var transformer = new ExchangeTransformer(exchange, permit);
         var client = flow.Snapshot.Config.Upstreams;
 
+        await exchange.Body.LoadIfArrivedAsync();
         var error = await forwarder.SendAsync(context, exchange.Target.Origin, client, ConfigFor(exchange), transformer, flow.Cut);
 
         if (error == ForwarderError.None)

@@ -15,7 +15,7 @@ internal static class UpstreamPool
 
     private static readonly Oid ServerAuthentication = new("1.3.6.1.5.5.7.3.1");
 
-    public static HttpMessageInvoker Create(UpstreamNetwork network, X509Certificate2Collection extraRoots) => new(new SocketsHttpHandler
+    public static HttpMessageInvoker Create(UpstreamNetwork network, X509Certificate2Collection extraRoots) => new(new WholeBodyHandler(new SocketsHttpHandler
     {
         UseProxy = false,
         UseCookies = false,
@@ -40,7 +40,7 @@ internal static class UpstreamPool
                 errors == SslPolicyErrors.None
                 || (errors == SslPolicyErrors.RemoteCertificateChainErrors && ChainsTo(extraRoots, certificate, chain)),
         },
-    });
+    }));
 
     private static async ValueTask<Stream> ConnectAsync(
         UpstreamNetwork network,

@@ -22,7 +22,17 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, JudgeCli
         Refusal? refusal;
         using (Headroom.Shared.Reserve(operation.Size))
         {
-            evaluation = await EvaluateAsync(inspection, operation, cancellationToken);
+            var call = new Call(operation.Name, Context: inspection.ContextFor(operation.Direction))
+            {
+                ParamList = operation.ParamList,
+                Continues = operation.CountsAlone ? null : inspection.Latest,
+            };
+            evaluation = _evaluator.Evaluate(inspection.Rules.Sets, call);
+            if (evaluation.Questions.Count > 0)
+            {
+                evaluation = await AskJudgesAsync(inspection, operation, call, evaluation, cancellationToken);
+            }
+
             inspection.Latest = operation.CountsAlone ? inspection.Latest : evaluation;
             inspection.DryRun?.Evaluated(operation.Name, evaluation);
             NoteMatches(inspection, operation, evaluation);
@@ -61,20 +71,18 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, JudgeCli
     }
 
     /// <summary>A model is asked only about a call that no other rule denies.</summary>
-    private async ValueTask<Evaluation> EvaluateAsync(Inspection inspection, Operation operation, CancellationToken cancellationToken)
+    private async ValueTask<Evaluation> AskJudgesAsync(
+        Inspection inspection,
+        Operation operation,
+        Call call,
+        Evaluation evaluation,
+        CancellationToken cancellationToken)
     {
-        var call = new Call(operation.Name, Context: inspection.ContextFor(operation.Direction))
-        {
-            ParamList = operation.ParamList,
-            Continues = operation.CountsAlone ? null : inspection.Latest,
-        };
-        var evaluation = _evaluator.Evaluate(inspection.Rules.Sets, call);
-
-        Dictionary<Question, Answer>? answers = null;
+        Dictionary<Question, Answer> answers = [];
         while (evaluation.Questions is [var question, ..])
         {
             inspection.DryRun?.Skipped(question);
-            (answers ??= [])[question] = operation.IsExcerpt || inspection.DryRun is not null
+            answers[question] = operation.IsExcerpt || inspection.DryRun is not null
                 ? new Answer(IsYes: false)
                 : await judges.AskAsync(inspection, question.Judge, Describe(call, evaluation), cancellationToken);
             evaluation = _evaluator.Evaluate(inspection.Rules.Sets, call with { Continues = evaluation, Answers = answers.GetValueOrDefault });

@@ -22,7 +22,7 @@ internal static class VerdictHeaders
         headers[TraceId] = traceId;
         headers[Policy] = permit.Policy;
         headers[Rule] = rule;
-        headers[Latency] = latency.TotalMilliseconds.ToString("0.##", CultureInfo.InvariantCulture);
+        headers[Latency] = Math.Round(latency.TotalMilliseconds, 2).ToString(CultureInfo.InvariantCulture);
         headers.Remove(Reason);
     }
 
