@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.Net.Http.Headers;
 using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Capacity;
 using Rein.Sidecar.Credentials;
 using Rein.Sidecar.Pipeline;
 using Rein.Sidecar.Protocols;
@@ -49,6 +50,7 @@ internal sealed class ExchangeTransformer(Exchange exchange, Permit permit) : Ht
             EchoGuard.Prepare(proxyRequest);
         }
 
+        await Lockstep.NextStage();
         WholeBodyHandler.Offer(proxyRequest, exchange.Body);
         exchange.MayHaveRun = true;
     }

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Capacity;
 using Rein.Sidecar.Pipeline;
 using Rein.Sidecar.Streams;
 using Rein.Sidecar.Verdicts;
@@ -52,6 +53,7 @@ internal sealed class ReplyRelay(Exchange exchange, IEventGuard guard, TimeProvi
             _response.ContentLength = bytes.Length;
         }
 
+        await Lockstep.NextStage();
         VerdictHeaders.WriteRule(_response.Headers, exchange.Inspection.Intervention?.Rule);
         if (!bytes.IsEmpty)
         {

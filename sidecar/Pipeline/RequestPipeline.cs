@@ -60,6 +60,7 @@ internal sealed class RequestPipeline(
             return verdict;
         }
 
+        await Lockstep.NextStage();
         return MethodOverride.Judge(exchange)
             ?? await HttpOperation.JudgeAsync(exchange, protocols.Rules)
             ?? await (exchange.Call?.JudgeAsync() ?? default)
@@ -75,6 +76,7 @@ internal sealed class RequestPipeline(
             return verdict;
         }
 
+        await Lockstep.NextStage();
         var refusal = await limits.TakeRateAsync(exchange.Inspection, exchange.Flow.Cut)
             ?? await (exchange.Call?.AdmitAsync() ?? default)
             ?? await credentials.SelectAsync(exchange);
@@ -114,6 +116,7 @@ internal sealed class RequestPipeline(
             }
 
             credentials.NoteResponse(exchange);
+            await Lockstep.NextStage();
             recorder.Request(exchange, verdict, started);
         }
     }

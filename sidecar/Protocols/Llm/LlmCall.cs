@@ -2,6 +2,7 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Rein.Policy;
 using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Capacity;
 using Rein.Sidecar.Forwarding;
 using Rein.Sidecar.Metering;
 using Rein.Sidecar.Pipeline;
@@ -59,6 +60,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return await ResponsesSocket.RelayAsync(Exchange, reply, services);
         }
 
+        await Lockstep.NextStage();
         var framing = FramingOf(Exchange.Context.Response.ContentType);
         using var guard = new ReplyGuard(endpoint.Format, Inspection, services.Rules, _metered.Tally, judges: endpoint.Purpose != LlmPurpose.Embed)
         {
@@ -94,6 +96,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
 
     private async ValueTask<Refusal?> JudgePromptAsync()
     {
+        await Lockstep.NextStage();
         await Exchange.LoadBodyAsync();
         var prompt = new Prompt();
         JsonBody body;
@@ -108,6 +111,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return PromptRules.AreRequired(Inspection) ? Refusal.Unreadable("request", error.Message) : null;
         }
 
+        await Lockstep.NextStage();
         _streams = prompt.Streams || endpoint.Streams;
         var refusal = ChooseModel(prompt, body) ?? await PromptRules.JudgeAsync(Inspection, prompt, body, services.Rules, Exchange.Ended);
         if (refusal is null)
