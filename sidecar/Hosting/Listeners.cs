@@ -67,9 +67,6 @@ internal sealed class Listeners(SidecarOptions options)
     {
         sockets.MaxReadBufferSize = sockets.MaxWriteBufferSize = WindowBytes;
         http2.InitialStreamWindowSize = WindowBytes;
-
-        // An idle connection then holds 4 KiB, and each 4 KiB of a body takes one system call instead of two.
-        sockets.WaitForDataBeforeAllocatingBuffer = false;
     }
 
     private static void PassTrafficUnchanged(KestrelServerOptions kestrel)
