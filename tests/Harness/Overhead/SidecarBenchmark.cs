@@ -30,7 +30,7 @@ internal static class SidecarBenchmark
             ["latency"] = speed.LatencyAsync,
             ["tls"] = speed.TlsAsync,
             ["large"] = speed.LargeAsync,
-            ["stream"] = new StreamSection(sidecars, reading, report).RunAsync,
+            ["stream"] = new StreamSection(peers, sidecars, reading, report).RunAsync,
             ["memory"] = footprint.MemoryAsync,
             ["soak"] = footprint.SoakAsync,
             ["start"] = footprint.StartAsync,

@@ -1,7 +1,10 @@
 namespace Rein.Harness.Overhead;
 
-/// <summary>The delay of each delta of a streamed text. A direct stream and a governed one take turns, delta by delta.</summary>
-internal sealed class StreamSection(Sidecars sidecars, ReadingUpstream upstream, Report report)
+/// <summary>
+/// The delay of each delta of a streamed text. Streams with no proxy, through nginx and through the sidecar take turns, delta by delta.
+/// nginx shows how long the machine takes to wake the proxies' core.
+/// </summary>
+internal sealed class StreamSection(Peers peers, Sidecars sidecars, ReadingUpstream upstream, Report report)
 {
     private const int WarmUp = 500;
     private const int Deltas = 3000;
@@ -10,28 +13,41 @@ internal sealed class StreamSection(Sidecars sidecars, ReadingUpstream upstream,
 
     public async Task RunAsync()
     {
-        var (direct, governed) = await sidecars.WithAsync(Sidecars.Governed, MeasureAsync);
-        var (median, tail) = (governed.Percentile(50) - direct.Percentile(50), governed.Percentile(99) - direct.Percentile(50));
-        var figure = $"{tail:N2} ms at the 99th percentile, {median:N2} ms at the median";
-        report.Add("Streamed text with no proxy", $"The 99th percentile is {direct.Percentile(99) - direct.Percentile(50):N2} ms above the median");
-        report.Add("Streamed text, added delay for each delta", figure, "Under 1 ms", tail < 1);
+        using var nginx = await peers.StartNginxAsync();
+        var delays = await sidecars.WithAsync(Sidecars.Governed, sidecar => MeasureAsync(Subject.Direct, nginx, sidecar));
+        var (direct, plain, governed) = (delays[0], delays[1], delays[2]);
+
+        double Added(List<double> times, int percentile) => times.Percentile(percentile) - direct.Percentile(50);
+        string Describe(List<double> times) => $"{Added(times, 99):N2} ms at the 99th percentile, {Added(times, 50):N2} ms at the median";
+        report.Add("Streamed text with no proxy", $"The 99th percentile is {Added(direct, 99):N2} ms above the median");
+        report.Add("Streamed text, added by nginx", Describe(plain));
+        report.Add("Streamed text, added delay for each delta", Describe(governed), "Under 1 ms", Added(governed, 99) < 1);
     }
 
-    private async Task<(List<double> Direct, List<double> Governed)> MeasureAsync(Subject sidecar)
+    private async Task<List<double>[]> MeasureAsync(params Subject[] subjects)
     {
-        using var direct = await StreamedCall.OpenAsync(Subject.Direct, upstream);
-        using var governed = await StreamedCall.OpenAsync(sidecar, upstream);
-        var (directMs, governedMs) = (new List<double>(), new List<double>());
-        for (var index = 0; index < WarmUp + Deltas; index++)
+        var streams = new List<(StreamedCall Call, List<double> Delays)>();
+        foreach (var subject in subjects)
         {
-            var text = $"{Words[index % Words.Length]} ";
-            await Task.Delay(1);
-            directMs.Add(await direct.RelayMsAsync(text));
-            governedMs.Add(await governed.RelayMsAsync(text));
+            streams.Add((await StreamedCall.OpenAsync(subject, upstream), []));
         }
 
-        await direct.EndAsync();
-        await governed.EndAsync();
-        return (directMs[WarmUp..], governedMs[WarmUp..]);
+        for (var index = 0; index < WarmUp + Deltas; index++)
+        {
+            foreach (var (call, delays) in streams)
+            {
+                // Each finds the other core asleep.
+                await Task.Delay(1);
+                delays.Add(await call.RelayMsAsync($"{Words[index % Words.Length]} "));
+            }
+        }
+
+        foreach (var (call, _) in streams)
+        {
+            await call.EndAsync();
+            call.Dispose();
+        }
+
+        return [.. streams.Select(stream => stream.Delays[WarmUp..])];
     }
 }
