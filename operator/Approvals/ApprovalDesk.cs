@@ -20,7 +20,7 @@ internal sealed class ApprovalDesk(
         var agent = new ObjectKey(sidecar.Namespace, call.Agent);
         if ((settings.Unattended ?? distributor.Catalog.BlockOn(agent, call.Connector)) is { } obstacle)
         {
-            return new HoldUpdate { Approval = call.Approval, Denied = obstacle };
+            return new HoldUpdate { Approval = call.Approval, Denied = obstacle, Blocked = ApprovalTerms.IsABlock(obstacle) };
         }
 
         var own = call.Approval.Length > 0 ? store.Find(agent with { Name = call.Approval }) : null;
@@ -67,7 +67,8 @@ internal sealed class ApprovalDesk(
             case ApprovalState.Denied:
                 return new HoldUpdate { Approval = name, Approver = spec.DecidedBy, Denied = $"A person denied it. {spec.Comment}".TrimEnd() };
             case ApprovalState.Cancelled:
-                return new HoldUpdate { Approval = name, Denied = approval.Status.Cancellation };
+                var reason = approval.Status.Cancellation;
+                return new HoldUpdate { Approval = name, Denied = reason, Blocked = ApprovalTerms.IsABlock(reason) };
             default:
                 return new HoldUpdate { Approval = name, Expired = $"Approval '{name}' expired before the call was let through." };
         }

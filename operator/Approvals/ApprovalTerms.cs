@@ -7,6 +7,9 @@ namespace Rein.Operator.Approvals;
 /// <summary>What an agent's Policies mean for its held calls.</summary>
 internal static class ApprovalTerms
 {
+    private const string AgentBlocked = "The agent was blocked.";
+    private const string ConnectorBlocked = "The connector was blocked.";
+
     public static readonly TimeSpan Longest = TimeSpan.FromHours(24);
 
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromMinutes(5);
@@ -21,11 +24,14 @@ internal static class ApprovalTerms
         var blocks = PoliciesOf(catalog, agent).Select(policy => policy.Spec.Block).OfType<BlockSpec>().ToList();
         if (catalog.FindAgent(agent)?.Spec.Blocked == true || blocks.Exists(block => block.All))
         {
-            return "The agent was blocked.";
+            return AgentBlocked;
         }
 
-        return blocks.Exists(block => block.Connectors.Contains(connector)) ? "The connector was blocked." : null;
+        return blocks.Exists(block => block.Connectors.Contains(connector)) ? ConnectorBlocked : null;
     }
+
+    /// <summary>Whether a reason is one that <see cref="BlockOn"/> gave.</summary>
+    public static bool IsABlock(string? reason) => reason is AgentBlocked or ConnectorBlocked;
 
     /// <summary>The same operation at the same connector, held by the same rule, whatever its params.</summary>
     public static bool IsAboutActionOf(this ApprovalSpec spec, HoldRequest call) =>

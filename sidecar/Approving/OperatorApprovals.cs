@@ -19,6 +19,7 @@ internal sealed class OperatorApprovals(SidecarOptions options, TimeProvider tim
     /// <summary>How long the operator may take to open an Approval, or to report that one has expired.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
+    private static readonly TimeSpan BlockOnItsWay = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(500);
 
     private static readonly JsonDocumentOptions Deep = new() { MaxDepth = JsonBody.MaxDepth + 2 };
@@ -29,6 +30,12 @@ internal sealed class OperatorApprovals(SidecarOptions options, TimeProvider tim
         var outcome = await HoldAsync(inspection, call, cancellationToken);
         inspection.Approval = outcome.Approval.Length > 0 ? outcome.Approval : null;
         inspection.Approver = outcome.Approver.Length > 0 ? outcome.Approver : null;
+        if (outcome.Blocked)
+        {
+            // The block cuts this wait, and the agent is then told that it is blocked, as for any other call.
+            await Task.Delay(BlockOnItsWay, cancellationToken);
+        }
+
         return outcome.StateCase switch
         {
             HoldUpdate.StateOneofCase.Token => await CheckAsync(inspection, call, outcome.Token),
