@@ -20,6 +20,9 @@ RUN dotnet publish sidecar --output /app --disable-build-servers --use-current-r
 FROM mcr.microsoft.com/dotnet/aspnet:10.0-noble-chiseled-extra AS operator
 COPY --from=operator-build /app /app
 ENV ASPNETCORE_HTTP_PORTS="" DOTNET_EnableDiagnostics=0
+# 32 MB, in hex. With thousands of connections a collection takes 100 ms, and most cluster-wide blocks then fit between two.
+# The runtime reads this only from the environment.
+ENV DOTNET_GCgen0size=2000000
 USER 1654
 ENTRYPOINT ["dotnet", "/app/rein-operator.dll"]
 

@@ -62,5 +62,5 @@ internal sealed class AckTable
         }
     }
 
-    private sealed record Entry(StreamReport Report, string? Peer);
+    private readonly record struct Entry(StreamReport Report, string? Peer);
 }

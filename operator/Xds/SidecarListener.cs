@@ -19,6 +19,7 @@ internal static class SidecarListener
         http2.KeepAlivePingDelay = PingInterval;
         http2.KeepAlivePingTimeout = PingInterval;
 
+        TlsBuffers.ReleaseWhenIdle();
         var handshakes = listener.ApplicationServices.GetRequiredService<HandshakeQueue>();
         listener.Use(next => connection => handshakes.HandleAsync(connection, next));
         listener.UseHttps(new TlsHandshakeCallbackOptions { OnConnection = _ => ValueTask.FromResult(identity.ServerOptions()) });

@@ -53,7 +53,8 @@ internal sealed class Topic(Subject subject, Func<Catalog> catalog)
     {
         if (next.State.Resource.Version != _latest?.State.Resource.Version || next.Config?.Version != _latest.Config?.Version)
         {
-            _latest = next;
+            // Keeping a config that has not changed leaves no garbage in the old generation.
+            _latest = next.Config?.Version == _latest?.Config?.Version ? next with { Config = _latest?.Config } : next;
             Subscribers.ForEach(wake => wake());
         }
     }

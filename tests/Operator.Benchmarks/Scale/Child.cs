@@ -13,8 +13,8 @@ internal sealed class Child : IDisposable
     /// <param name="role">Its first argument.</param>
     /// <param name="fleet">Its second.</param>
     /// <param name="settingsOf">The program whose runtime settings, such as the garbage collector's, it runs with.</param>
-    /// <param name="switches">Variables to set to 1.</param>
-    public Child(string role, Fleet fleet, string settingsOf, params string[] switches)
+    /// <param name="variables">For its environment.</param>
+    public Child(string role, Fleet fleet, string settingsOf, params (string Name, string Value)[] variables)
     {
         var settings = Path.Combine(AppContext.BaseDirectory, $"{settingsOf}.runtimeconfig.json");
         var start = new ProcessStartInfo("dotnet", ["exec", "--runtimeconfig", settings, typeof(Child).Assembly.Location, role, $"{fleet.Size}"])
@@ -22,9 +22,9 @@ internal sealed class Child : IDisposable
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
         };
-        foreach (var name in switches)
+        foreach (var (name, value) in variables)
         {
-            start.Environment[name] = "1";
+            start.Environment[name] = value;
         }
 
         _process = Process.Start(start)!;

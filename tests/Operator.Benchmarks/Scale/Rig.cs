@@ -6,6 +6,9 @@ namespace Rein.Operator.Benchmarks.Scale;
 /// <summary>An operator and its sidecars. The watched Agent's run in this process, so that they do not queue behind the crowd's own work.</summary>
 internal sealed class Rig(Fleet fleet) : IDisposable
 {
+    /// <summary>As in the operator's image.</summary>
+    private static readonly (string, string) YoungHeap = ("DOTNET_GCgen0size", "2000000");
+
     private readonly List<SimulatedSidecar> _watched = SimulatedSidecar.Of([Fleet.Watched]);
     private Child? _operator;
     private int _generation = 1;
@@ -14,13 +17,13 @@ internal sealed class Rig(Fleet fleet) : IDisposable
 
     public Child Operator => _operator!;
 
-    public Child Crowd { get; } = new(CrowdProcess.Role, fleet, "Rein.Operator.Benchmarks", "DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS");
+    public Child Crowd { get; } = new(CrowdProcess.Role, fleet, "Rein.Operator.Benchmarks", ("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1"));
 
     /// <summary>Kills the operator if there is one, starts another, and connects only the watched Agent's sidecars.</summary>
     public async Task StartOperatorAsync()
     {
         _operator?.Dispose();
-        _operator = new Child(OperatorProcess.Role, Fleet, "rein-operator");
+        _operator = new Child(OperatorProcess.Role, Fleet, "rein-operator", YoungHeap);
         var address = await _operator.HearAsync<OperatorAddress>();
         await SimulatedSidecar.ConnectAsync(_watched, address, start: Task.CompletedTask);
         await Crowd.AskAsync<CrowdProcess.Totals>(new CrowdProcess.Order(PrepareFor: address));
