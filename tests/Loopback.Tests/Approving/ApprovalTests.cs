@@ -1,7 +1,9 @@
 using System.Net;
 using System.Net.Http.Json;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 using Rein.Operator.Approvals;
+using Rein.Sidecar.Config;
 
 namespace Rein.Loopback.Tests.Approving;
 
@@ -132,6 +134,30 @@ public sealed class ApprovalTests
         await mesh.SetStatusAsync("active");
         Assert.Equal(HttpStatusCode.Conflict, (await mesh.DecideAsync(id, "approve")).StatusCode);
         Assert.Empty(mesh.Upstream.Requests);
+    }
+
+    [Fact]
+    public async Task Block_ThatItsDenialOvertakes_IsStillReportedAsABlock()
+    {
+        await using var mesh = await TestMesh.StartAsync(People.HoldsPayments());
+        var paying = mesh.PayAsync();
+        await mesh.PendingAsync();
+        var xdsIsStalled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var xdsMayGoOn = new TaskCompletionSource();
+        mesh.Mesh.SidecarServices.GetRequiredService<ConfigReceiver>().Compiled += _ =>
+        {
+            xdsIsStalled.TrySetResult();
+            xdsMayGoOn.Task.Wait(TimeSpan.FromSeconds(30));
+        };
+        mesh.Save(Yaml.Policy("egress: {allow: [{host: other.test}]}", "wider"), "wider.yaml");
+        await xdsIsStalled.Task.InTime();
+
+        var blocking = mesh.SetStatusAsync("blocked");
+        await mesh.ItemsAsync("approvals?status=cancelled", 1);
+        xdsMayGoOn.SetResult();
+
+        Assert.Equal("agent_blocked", (await paying).Verdict());
+        await blocking;
     }
 
     [Fact]
