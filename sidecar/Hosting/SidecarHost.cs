@@ -4,6 +4,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rein.Sidecar.Approving;
+using Rein.Sidecar.Capacity;
 using Rein.Sidecar.Capture;
 using Rein.Sidecar.Config;
 using Rein.Sidecar.Credentials;
@@ -50,6 +51,7 @@ internal sealed class SidecarHost : IAsyncDisposable
         var listeners = new Listeners(options);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(listeners.Configure);
+        RoomyPool.Install(builder.Services);
         builder.Services.AddSingleton(listeners);
         options.ConfigureLogging(builder.Logging);
 

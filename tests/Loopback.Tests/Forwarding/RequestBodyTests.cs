@@ -30,6 +30,24 @@ public sealed class RequestBodyTests
     }
 
     [Fact]
+    public async Task ManyCallsAtOnce_ThatShareBuffersAndPauseBetweenStages_EachKeepTheirOwnBytes()
+    {
+        await using var mesh = await TestMesh.StartAsync(Yaml.Policy("{egress: {allow: [{host: a.test}]}, packs: [{name: secrets}]}"));
+        mesh.Upstream.Handler = context => context.Request.Body.CopyToAsync(context.Response.Body);
+        int[] lengths = [10, 30_000, 1_000];
+
+        await Task.WhenAll(Enumerable.Range(0, 32).Select(async caller =>
+        {
+            foreach (var words in lengths)
+            {
+                var body = $$"""{"text":"{{string.Concat(Enumerable.Repeat($"c{caller} ", words))}}"}""";
+                using var response = await mesh.Client.PostJsonAsync(caller % 2 == 0 ? "http://a.test/" : "https://a.test/", body);
+                Assert.Equal(body, await response.Content.ReadAsStringAsync());
+            }
+        }));
+    }
+
+    [Fact]
     public async Task BodyThatArrivesInPieces_IsNotWaitedFor()
     {
         await using var mesh = await TestMesh.StartAsync(Allowed);
