@@ -51,7 +51,7 @@ internal sealed class RecordSpool(LedgerClient ledger, SidecarOptions options, T
     {
         await base.StopAsync(CancellationToken.None);
         using var patience = new CancellationTokenSource(LastChance);
-        await TryDeliverAllAsync(patience.Token);
+        await TryDeliverAsync(upTo: long.MaxValue, patience.Token);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -60,18 +60,21 @@ internal sealed class RecordSpool(LedgerClient ledger, SidecarOptions options, T
         {
             await _waiting.WaitAsync(stoppingToken);
             await Task.Delay(Linger, stoppingToken);
-            while (!await TryDeliverAllAsync(stoppingToken))
+
+            // What arrives meanwhile waits for the next round, or a busy sidecar would send a few records at a time without pause.
+            var newest = NewestNumber();
+            while (!await TryDeliverAsync(upTo: newest, stoppingToken))
             {
                 await Task.Delay(Retry, stoppingToken);
             }
         }
     }
 
-    private async Task<bool> TryDeliverAllAsync(CancellationToken cancellationToken)
+    private async Task<bool> TryDeliverAsync(long upTo, CancellationToken cancellationToken)
     {
         try
         {
-            while (NextBatch() is { Records.Count: > 0 } batch)
+            while (_delivered < upTo && NextBatch() is { Records.Count: > 0 } batch)
             {
                 await ledger.AppendAsync(batch, cancellationToken);
                 Remove(batch.Records.Count);
@@ -82,6 +85,14 @@ internal sealed class RecordSpool(LedgerClient ledger, SidecarOptions options, T
         catch (Exception error) when (error is RpcException or OutOfMemoryException)
         {
             return false;
+        }
+    }
+
+    private long NewestNumber()
+    {
+        lock (_lock)
+        {
+            return _delivered + _records.Count;
         }
     }
 
