@@ -57,6 +57,9 @@ internal static class JsonReading
 
         public JsonElement Get(string name) => element.IsObject && element.TryGetProperty(name, out var member) ? member : default;
 
+        /// <summary>For the names that every model call is searched for, which it spares converting.</summary>
+        public JsonElement Get(ReadOnlySpan<byte> name) => element.IsObject && element.TryGetProperty(name, out var member) ? member : default;
+
         public JsonElement Or(JsonElement other) => element.Exists ? element : other;
     }
 

@@ -22,6 +22,9 @@ internal sealed class Operation(string name, Direction direction = Direction.Req
 
     private static readonly JsonDocumentOptions Deep = new() { MaxDepth = JsonBody.MaxDepth + 1 };
 
+    /// <summary>Most numbers are small counts, and each would otherwise be parsed into a document of its own.</summary>
+    private static readonly JsonElement[] SmallNumbers = [.. JsonElement.Parse($"[{string.Join(',', Enumerable.Range(0, 100))}]").Items];
+
     /// <summary>One for each param, in their order.</summary>
     private readonly List<Rewriter?> _rewriters = [];
 
@@ -75,6 +78,11 @@ internal sealed class Operation(string name, Direction direction = Direction.Req
 
     public Operation Add(string field, long number)
     {
+        if (number >= 0 && number < SmallNumbers.Length)
+        {
+            return Add(field, SmallNumbers[number]);
+        }
+
         Span<byte> digits = stackalloc byte[MaxDigits];
         number.TryFormat(digits, out var length, provider: CultureInfo.InvariantCulture);
         return Add(field, digits[..length]);

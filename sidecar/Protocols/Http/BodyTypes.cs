@@ -6,14 +6,16 @@ namespace Rein.Sidecar.Protocols.Http;
 /// <summary>Tells the kinds of body apart by their Content-Type.</summary>
 internal static class BodyTypes
 {
+    private const StringComparison AnyCase = StringComparison.OrdinalIgnoreCase;
+
     public static bool IsJson(string? contentType) =>
-        MediaType(contentType) is var type && (type.EndsWith("/json", StringComparison.Ordinal) || type.EndsWith("+json", StringComparison.Ordinal));
+        MediaType(contentType) is var type && (type.EndsWith("/json", AnyCase) || type.EndsWith("+json", AnyCase));
 
-    public static bool IsEventStream(string? contentType) => MediaType(contentType) == "text/event-stream";
+    public static bool IsEventStream(string? contentType) => MediaType(contentType).Equals("text/event-stream", AnyCase);
 
-    public static bool IsUrlEncoded(string? contentType) => MediaType(contentType) == "application/x-www-form-urlencoded";
+    public static bool IsUrlEncoded(string? contentType) => MediaType(contentType).Equals("application/x-www-form-urlencoded", AnyCase);
 
-    public static bool IsMultipart(string? contentType) => MediaType(contentType) == "multipart/form-data";
+    public static bool IsMultipart(string? contentType) => MediaType(contentType).Equals("multipart/form-data", AnyCase);
 
     /// <summary>Reads a multipart body as that, and any other as URL-encoded.</summary>
     /// <exception cref="InvalidDataException">The body cannot be read.</exception>
@@ -30,5 +32,6 @@ internal static class BodyTypes
             : throw new InvalidDataException("its multipart type names no boundary");
     }
 
-    private static string MediaType(string? contentType) => (contentType ?? "").Split(';', ',')[0].Trim().ToLowerInvariant();
+    private static ReadOnlySpan<char> MediaType(ReadOnlySpan<char> contentType) =>
+        (contentType.IndexOfAny(';', ',') is >= 0 and var end ? contentType[..end] : contentType).Trim();
 }

@@ -90,7 +90,7 @@ internal sealed class Prompt
     }
 
     /// <summary>A provider's own tool can name a model, as an advisor and image generation do.</summary>
-    public void AddToolModels(JsonElement tools) => Fallbacks.AddRange(tools.Items.Select(tool => tool.Get("model").Text).OfType<string>());
+    public void AddToolModels(JsonElement tools) => Fallbacks.AddRange(tools.Items.Select(tool => tool.Get("model"u8).Text).OfType<string>());
 
     public void AddAttachment() => _attachments++;
 
@@ -121,11 +121,11 @@ internal sealed class Prompt
             return;
         }
 
-        var source = content.Get("source");
-        switch (content.Get("type").Text)
+        var source = content.Get("source"u8);
+        switch (content.Get("type"u8).Text)
         {
-            case "document" when source.Get("type").Text is "text" or "content":
-                Collect(source.Get("data").Or(source.Get("content")), texts);
+            case "document" when source.Get("type"u8).Text is "text" or "content":
+                Collect(source.Get("data"u8).Or(source.Get("content"u8)), texts);
                 break;
 
             case "image" or "image_url" or "input_image" or "document" or "file" or "input_file" or "input_audio" or "computer_screenshot":
@@ -133,7 +133,7 @@ internal sealed class Prompt
                 break;
 
             default:
-                Weigh(content.Get("thinking"));
+                Weigh(content.Get("thinking"u8));
                 break;
         }
 

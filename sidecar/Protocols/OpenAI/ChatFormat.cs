@@ -24,8 +24,8 @@ internal sealed class ChatFormat : LlmFormat
     /// <summary>A stream has no token counts unless it asks. Gives true if the request had to be edited.</summary>
     public static bool AskForUsage(JsonBody request, string connector)
     {
-        var options = request.Root.Get("stream_options");
-        if (options.Get("include_usage").IsTrue || AlwaysCounting.Contains(connector))
+        var options = request.Root.Get("stream_options"u8);
+        if (options.Get("include_usage"u8).IsTrue || AlwaysCounting.Contains(connector))
         {
             return false;
         }
@@ -45,15 +45,15 @@ internal sealed class ChatFormat : LlmFormat
     public override void ReadPrompt(JsonElement request, Prompt prompt)
     {
         JsonBody.RefuseLookalikes(request, "model", "messages", "prompt", "input", "stream", "stream_options", "max_tokens", "n");
-        prompt.Model = request.Get("model");
-        prompt.Fallbacks.AddRange(request.Get("models").Items.Select(model => model.Text).OfType<string>());
-        prompt.Streams = request.Get("stream").IsTrue;
-        prompt.MaxOutputTokens = new[] { request.Get("max_completion_tokens").Count, request.Get("max_tokens").Count }.Max();
-        prompt.ToolBytes = request.Get("tools").Raw.Length + request.Get("functions").Raw.Length;
+        prompt.Model = request.Get("model"u8);
+        prompt.Fallbacks.AddRange(request.Get("models"u8).Items.Select(model => model.Text).OfType<string>());
+        prompt.Streams = request.Get("stream"u8).IsTrue;
+        prompt.MaxOutputTokens = new[] { request.Get("max_completion_tokens"u8).Count, request.Get("max_tokens"u8).Count }.Max();
+        prompt.ToolBytes = request.Get("tools"u8).Raw.Length + request.Get("functions"u8).Raw.Length;
 
         // Each prompt of a list gets its own choices.
-        var prompts = request.Get("prompt").Items.Count(item => item.IsText || item.IsArray);
-        prompt.Choices = Math.Max(request.Get("n").Count ?? 1, request.Get("best_of").Count ?? 1) * Math.Max(1, prompts);
+        var prompts = request.Get("prompt"u8).Items.Count(item => item.IsText || item.IsArray);
+        prompt.Choices = Math.Max(request.Get("n"u8).Count ?? 1, request.Get("best_of"u8).Count ?? 1) * Math.Max(1, prompts);
 
         foreach (var name in (ReadOnlySpan<string>)["prompt", "suffix", "input", "texts"])
         {
@@ -65,7 +65,7 @@ internal sealed class ChatFormat : LlmFormat
             prompt.Weigh(texts.Count == 0 ? request.Get(name) : default);
         }
 
-        foreach (var message in request.Get("messages").Items)
+        foreach (var message in request.Get("messages"u8).Items)
         {
             ReadMessage(message, prompt);
         }
@@ -73,9 +73,9 @@ internal sealed class ChatFormat : LlmFormat
 
     public override void ReadReply(JsonElement whole, Reply reply)
     {
-        foreach (var (index, choice) in whole.Get("choices").Items.Index())
+        foreach (var (index, choice) in whole.Get("choices"u8).Items.Index())
         {
-            var message = choice.Get("message");
+            var message = choice.Get("message"u8);
             foreach (var (part, text) in TextsOf(choice, message).Index())
             {
                 reply.SetText(new BlockKey(index, part), text);
@@ -90,17 +90,17 @@ internal sealed class ChatFormat : LlmFormat
             ReadFinish(index, choice, reply);
         }
 
-        reply.Tally.IsFinal = OpenAIUsage.Read(whole.Get("usage"), reply.Tally);
+        reply.Tally.IsFinal = OpenAIUsage.Read(whole.Get("usage"u8), reply.Tally);
     }
 
     public override void ReadEvent(JsonElement next, Reply reply)
     {
-        var usage = next.Get("usage").Or(next.Get("x_groq").Get("usage"));
-        var choices = next.Get("choices").Items;
+        var usage = next.Get("usage"u8).Or(next.Get("x_groq"u8).Get("usage"u8));
+        var choices = next.Get("choices"u8).Items;
         foreach (var choice in choices)
         {
-            ReadDelta(choice.Get("index").Count ?? 0, choice, reply);
-            usage = usage.Or(choice.Get("usage"));
+            ReadDelta(choice.Get("index"u8).Count ?? 0, choice, reply);
+            usage = usage.Or(choice.Get("usage"u8));
         }
 
         // Some servers send running totals in every chunk. Those are final only once the model has stopped.
@@ -119,25 +119,25 @@ internal sealed class ChatFormat : LlmFormat
     {
         JsonBody.RefuseLookalikes(message, "role", "content");
         prompt.MessageCount++;
-        var role = message.Get("role").Text?.ToLowerInvariant();
+        var role = message.Get("role"u8).Text?.ToLowerInvariant();
         if (role is "tool" or "function")
         {
-            prompt.AddToolResult(message.Get("tool_call_id").Text, message.Get("name").Text, prompt.TextsIn(message.Get("content")));
+            prompt.AddToolResult(message.Get("tool_call_id"u8).Text, message.Get("name"u8).Text, prompt.TextsIn(message.Get("content"u8)));
             return;
         }
 
-        prompt.AddContent(role, message.Get("content"));
+        prompt.AddContent(role, message.Get("content"u8));
         foreach (var call in CallsIn(message))
         {
-            var function = call.Get("function").Or(call.Get("custom")).Or(call);
-            prompt.AddToolCall(call.Get("id").Text, function.Get("name").Text, function.Get("arguments").Or(function.Get("input")));
+            var function = call.Get("function"u8).Or(call.Get("custom"u8)).Or(call);
+            prompt.AddToolCall(call.Get("id"u8).Text, function.Get("name"u8).Text, function.Get("arguments"u8).Or(function.Get("input"u8)));
         }
     }
 
     private static void ReadDelta(long index, JsonElement choice, Reply reply)
     {
-        var delta = choice.Get("delta");
-        reply.Weigh(delta.Get("reasoning_content").Or(delta.Get("reasoning")));
+        var delta = choice.Get("delta"u8);
+        reply.Weigh(delta.Get("reasoning_content"u8).Or(delta.Get("reasoning"u8)));
         foreach (var text in TextsOf(choice, delta))
         {
             reply.AddText(new BlockKey(index), text);
@@ -145,13 +145,13 @@ internal sealed class ChatFormat : LlmFormat
 
         foreach (var (position, call) in CallsIn(delta).Index())
         {
-            var (tool, arguments) = ReadCall(new BlockKey(index, call.Get("index").Count ?? position), call, reply);
+            var (tool, arguments) = ReadCall(new BlockKey(index, call.Get("index"u8).Count ?? position), call, reply);
             reply.AddArguments(tool, arguments);
         }
 
         // MiniMax and Perplexity also put the message so far in a chunk.
-        var message = choice.Get("message");
-        reply.SetText(new BlockKey(index), message.Get("content"));
+        var message = choice.Get("message"u8);
+        reply.SetText(new BlockKey(index), message.Get("content"u8));
         foreach (var (position, call) in CallsIn(message).Index())
         {
             var (tool, arguments) = ReadCall(new BlockKey(index, position), call, reply);
@@ -164,7 +164,7 @@ internal sealed class ChatFormat : LlmFormat
     private static void ReadFinish(long index, JsonElement choice, Reply reply)
     {
         // The calls of one choice may interleave, so none is complete before this.
-        if (choice.Get("finish_reason").Text is { Length: > 0 } reason)
+        if (choice.Get("finish_reason"u8).Text is { Length: > 0 } reason)
         {
             reply.StopReason = StopReasons.Of(reason);
             reply.Close(index);
@@ -173,18 +173,20 @@ internal sealed class ChatFormat : LlmFormat
 
     private static (ReplyBlock Tool, JsonElement Arguments) ReadCall(BlockKey key, JsonElement call, Reply reply)
     {
-        var function = call.Get("function").Or(call.Get("custom")).Or(call);
-        var tool = reply.Tool(key, call.Get("id").Text, function.Get("name").Text);
-        tool.IsFreeForm |= call.Get("custom").Exists;
-        return (tool, function.Get("arguments").Or(function.Get("input")));
+        var function = call.Get("function"u8).Or(call.Get("custom"u8)).Or(call);
+        var tool = reply.Tool(key, call.Get("id"u8).Text, function.Get("name"u8).Text);
+        tool.IsFreeForm |= call.Get("custom"u8).Exists;
+        return (tool, function.Get("arguments"u8).Or(function.Get("input"u8)));
     }
 
     /// <summary>Mistral's reasoning models write content as a list of parts.</summary>
     private static IEnumerable<JsonElement> TextsOf(JsonElement choice, JsonElement message) =>
-        message.Get("content") is { IsArray: true } parts
-            ? parts.Items.Select(part => part.Get("text"))
-            : [message.Get("content").Or(choice.Get("text"))];
+        message.Get("content"u8) is { IsArray: true } parts
+            ? parts.Items.Select(part => part.Get("text"u8))
+            : [message.Get("content"u8).Or(choice.Get("text"u8))];
 
     private static IEnumerable<JsonElement> CallsIn(JsonElement message) =>
-        message.Get("function_call") is { IsObject: true } legacy ? message.Get("tool_calls").Items.Append(legacy) : message.Get("tool_calls").Items;
+        message.Get("function_call"u8) is { IsObject: true } legacy
+            ? message.Get("tool_calls"u8).Items.Append(legacy)
+            : message.Get("tool_calls"u8).Items;
 }
