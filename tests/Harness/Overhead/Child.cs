@@ -25,6 +25,8 @@ internal sealed class Child : IDisposable
         _process.BeginErrorReadLine();
     }
 
+    public int Id => _process.Id;
+
     public TimeSpan CpuTime => _process.TotalProcessorTime;
 
     public double ResidentMegabytes => Megabytes("VmRSS:");

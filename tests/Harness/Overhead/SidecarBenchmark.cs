@@ -34,6 +34,7 @@ internal static class SidecarBenchmark
             ["memory"] = footprint.MemoryAsync,
             ["soak"] = footprint.SoakAsync,
             ["start"] = footprint.StartAsync,
+            ["layout"] = new HotMethods(workspace, sidecars, reading, wrk, report).WriteAsync,
         };
         if (names.Except(sections.Keys).FirstOrDefault() is { } unknown)
         {

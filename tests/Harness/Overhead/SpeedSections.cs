@@ -14,8 +14,8 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         using var portkey = await peers.StartPortkeyAsync();
         using var mitmproxy = await peers.StartMitmproxyAsync();
 
-        // Node compiles as it runs.
-        await wrk.RunAsync(portkey, load with { Seconds = 6 });
+        // Node compiles as it runs, and on one core that takes a while.
+        await wrk.RunAsync(portkey, load with { Seconds = 30 });
         var samples = await TakeTurnsAsync(
             () => wrk.RunAsync(nginx, load),
             () => wrk.RunAsync(yarp, load),
@@ -52,9 +52,13 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
 
     public async Task LatencyAsync()
     {
-        var (nginx, governed) = await AddedMsAsync(new Load(Upstream.Plain, Calls.Small(), Connections: 1, Seconds: 1));
-        var figure = $"{governed * 1000:N0} µs, {governed / nginx:N1} times nginx's {nginx * 1000:N0} µs";
-        report.Add("Governed, added median latency on one connection", figure, "3 times nginx's", governed <= 3 * nginx);
+        var load = new Load(Upstream.Plain, Calls.Small(), Connections: 1, Seconds: 1);
+        using var yarp = await peers.StartYarpAsync();
+        var (nginx, governed, bare) = await AddedMsAsync(load, yarp);
+
+        string Beside(double added) => $"{added * 1000:N0} µs, {added / nginx:N1} times nginx's {nginx * 1000:N0} µs";
+        report.Add($"{yarp.Name}, added median latency", Beside(bare[0]));
+        report.Add("Governed, added median latency on one connection", Beside(governed), "3 times nginx's", governed <= 3 * nginx);
     }
 
     public async Task LargeAsync()
@@ -85,14 +89,18 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         return Array.ConvertAll(samples, Sample.Median);
     }
 
-    private async Task<(double Nginx, double Governed)> AddedMsAsync(Load load)
+    private async Task<(double Nginx, double Governed, double[] Others)> AddedMsAsync(Load load, params Subject[] others)
     {
         using var nginx = await peers.StartNginxAsync();
         var samples = await TakeTurnsAsync(
+        [
             () => wrk.RunAsync(Subject.Direct, load),
             () => wrk.RunAsync(nginx, load),
-            () => RunSidecarAsync(Sidecars.Governed, load));
-        return (samples[1].MedianMs - samples[0].MedianMs, samples[2].MedianMs - samples[0].MedianMs);
+            () => RunSidecarAsync(Sidecars.Governed, load),
+            .. others.Select(other => (Func<Task<Sample>>)(() => wrk.RunAsync(other, load))),
+        ]);
+        var added = Array.ConvertAll(samples, sample => sample.MedianMs - samples[0].MedianMs);
+        return (added[1], added[2], added[3..]);
     }
 
     /// <summary>A warm-up is not counted towards a rate. In it a new sidecar reads the system's roots and takes its first lease.</summary>
