@@ -3,7 +3,7 @@ namespace Rein.Harness.Overhead;
 /// <summary>Throughput and latency. Subjects take turns in each round, so that a slow spell of the machine falls on all of them.</summary>
 internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Report report)
 {
-    private const int Rounds = 3;
+    private const int Rounds = 7;
     private const string ChartPath = "docs/images/throughput.svg";
 
     public async Task ThroughputAsync()
