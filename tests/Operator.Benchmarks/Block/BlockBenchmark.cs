@@ -21,6 +21,11 @@ internal static class BlockBenchmark
     {
         using var deadline = new CancellationTokenSource(Patience);
         using var api = Connect(kubeconfig);
+        if (await api.FindAsync(ResourceKind.Agent.PathIn(), deadline.Token) is null)
+        {
+            throw new InvalidOperationException("The cluster does not know Agents. Install Rein in rein-system first.");
+        }
+
         using var watcher = Connect(kubeconfig);
         await using var stage = new Stage(api);
         await stage.StartAsync(deadline.Token);
