@@ -10,10 +10,11 @@ using Rein.Cli.Explain;
 using Rein.Cli.Grants;
 using Rein.Cli.Mcp;
 using Rein.Cli.Policies;
+using Rein.Cli.Prices;
 using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
 using Rein.Cli.Traffic;
-using Rein.Operator.Standalone;
+using Rein.Common;
 
 namespace Rein.Cli;
 
@@ -27,6 +28,7 @@ internal static class Program
         ApprovalsCommand.Create(),
         DecideCommand.Create(approves: true),
         DecideCommand.Create(approves: false),
+        RunsCommand.Create(),
         EventsCommand.Create(),
         UsageCommand.Create(),
         DashboardCommand.Create(),
@@ -38,7 +40,9 @@ internal static class Program
         RunCommand.Create(),
         AuditCommand.Create(),
         McpCommand.Create(),
+        PinsCommand.Create(),
         GrantCommand.Create(),
+        PricesCommand.Create(),
         ExplainCommand.Create(),
         ValidateCommand.Create(),
         TestCommand.Create(),
@@ -53,7 +57,7 @@ internal static class Program
             // Commands that stay up handle signals themselves.
             return await parsed.InvokeAsync(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
-        catch (Exception error) when (error is UserError or InvalidManifestsException or IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is UserException or IOException or UnauthorizedAccessException)
         {
             Messages.Say(error.Message);
             return 1;

@@ -5,6 +5,8 @@ metadata:
   name: credentials.reinmesh.dev
   annotations:
     helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   group: reinmesh.dev
   scope: Namespaced
@@ -105,7 +107,7 @@ spec:
                             type: string
                             nullable: true
               connector:
-                description: The built-in connector whose hosts get the key. Not together with hosts.
+                description: 'The connector that gets the key: a built-in one, or one that a Policy defines. Not together with hosts.'
                 type: string
                 nullable: true
               hosts:
@@ -891,6 +893,76 @@ spec:
                             items:
                               type: string
                               nullable: true
+                      federatedToken:
+                        description: An OIDC token for workload identity federation, in place of a key. Usually a serviceAccountToken.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          secretKeyRef:
+                            description: A key of a Secret in the same namespace. Whoever applies the Credential must be allowed to read that Secret.
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The Secret's name.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The key within the Secret.
+                                type: string
+                                nullable: true
+                          serviceAccountToken:
+                            description: 'In a cluster only: a token of a service account in the same namespace. The author and the operator must both be allowed one.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The service account's name.
+                                type: string
+                                nullable: true
+                              audience:
+                                description: Whom the token is for, such as sts.amazonaws.com or vault.
+                                type: string
+                                nullable: true
+                          env:
+                            description: 'Standalone only: an environment variable of the rein process.'
+                            type: string
+                            nullable: true
+                          envFile:
+                            description: 'Standalone only: a variable in a .env file.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              path:
+                                description: The file, relative to the manifest. By default .env.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The variable's name.
+                                type: string
+                                nullable: true
+                          file:
+                            description: 'Standalone only: a file, relative to the manifest.'
+                            type: string
+                            nullable: true
+                          command:
+                            description: "Standalone only: a program and its arguments, run in the manifest's folder with no shell. Its output is the value."
+                            type: array
+                            items:
+                              type: string
+                              nullable: true
+                      provider:
+                        description: The provider that takes that token, as projects/NUMBER/locations/global/workloadIdentityPools/POOL/providers/NAME.
+                        type: string
+                        nullable: true
+                      serviceAccount:
+                        description: The email address of a service account for the federated identity to act as. By default it acts as itself.
+                        type: string
+                        nullable: true
+                      loginEndpoint:
+                        description: Replaces the addresses of Google's token service and of IAM Credentials, as with Private Service Connect.
+                        type: string
+                        nullable: true
                       secret:
                         description: A secret in Secret Manager, as projects/PROJECT/secrets/NAME. Add /versions/N for one that is not the latest.
                         type: string
@@ -907,6 +979,155 @@ spec:
                           nullable: true
                       endpoint:
                         description: The address of Secret Manager. By default https://secretmanager.googleapis.com.
+                        type: string
+                        nullable: true
+                  azure:
+                    description: A secret in Azure Key Vault, or else an Entra access token.
+                    type: object
+                    x-kubernetes-preserve-unknown-fields: true
+                    properties:
+                      tenantId:
+                        description: The ID of the Entra tenant.
+                        type: string
+                        nullable: true
+                      clientId:
+                        description: The client ID of a managed identity or an application. The operator's own Azure identity is never used.
+                        type: string
+                        nullable: true
+                      federatedToken:
+                        description: An OIDC token for workload identity. Usually a serviceAccountToken with the audience api://AzureADTokenExchange.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          secretKeyRef:
+                            description: A key of a Secret in the same namespace. Whoever applies the Credential must be allowed to read that Secret.
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The Secret's name.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The key within the Secret.
+                                type: string
+                                nullable: true
+                          serviceAccountToken:
+                            description: 'In a cluster only: a token of a service account in the same namespace. The author and the operator must both be allowed one.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The service account's name.
+                                type: string
+                                nullable: true
+                              audience:
+                                description: Whom the token is for, such as sts.amazonaws.com or vault.
+                                type: string
+                                nullable: true
+                          env:
+                            description: 'Standalone only: an environment variable of the rein process.'
+                            type: string
+                            nullable: true
+                          envFile:
+                            description: 'Standalone only: a variable in a .env file.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              path:
+                                description: The file, relative to the manifest. By default .env.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The variable's name.
+                                type: string
+                                nullable: true
+                          file:
+                            description: 'Standalone only: a file, relative to the manifest.'
+                            type: string
+                            nullable: true
+                          command:
+                            description: "Standalone only: a program and its arguments, run in the manifest's folder with no shell. Its output is the value."
+                            type: array
+                            items:
+                              type: string
+                              nullable: true
+                      clientSecret:
+                        description: The application's secret, in place of federatedToken.
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          secretKeyRef:
+                            description: A key of a Secret in the same namespace. Whoever applies the Credential must be allowed to read that Secret.
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The Secret's name.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The key within the Secret.
+                                type: string
+                                nullable: true
+                          serviceAccountToken:
+                            description: 'In a cluster only: a token of a service account in the same namespace. The author and the operator must both be allowed one.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              name:
+                                description: The service account's name.
+                                type: string
+                                nullable: true
+                              audience:
+                                description: Whom the token is for, such as sts.amazonaws.com or vault.
+                                type: string
+                                nullable: true
+                          env:
+                            description: 'Standalone only: an environment variable of the rein process.'
+                            type: string
+                            nullable: true
+                          envFile:
+                            description: 'Standalone only: a variable in a .env file.'
+                            type: object
+                            x-kubernetes-preserve-unknown-fields: true
+                            properties:
+                              path:
+                                description: The file, relative to the manifest. By default .env.
+                                type: string
+                                nullable: true
+                              key:
+                                description: The variable's name.
+                                type: string
+                                nullable: true
+                          file:
+                            description: 'Standalone only: a file, relative to the manifest.'
+                            type: string
+                            nullable: true
+                          command:
+                            description: "Standalone only: a program and its arguments, run in the manifest's folder with no shell. Its output is the value."
+                            type: array
+                            items:
+                              type: string
+                              nullable: true
+                      scope:
+                        description: The access token's scope. By default https://cognitiveservices.azure.com/.default, which is Azure OpenAI's.
+                        type: string
+                        nullable: true
+                      vault:
+                        description: A Key Vault, such as https://acme.vault.azure.net. With it, the value is a secret there and no access token.
+                        type: string
+                        nullable: true
+                      secret:
+                        description: The name of that secret.
+                        type: string
+                        nullable: true
+                      field:
+                        description: Takes this field of a secret that is a JSON object.
+                        type: string
+                        nullable: true
+                      authority:
+                        description: Where to log in. By default https://login.microsoftonline.com.
                         type: string
                         nullable: true
                   vault:
@@ -1172,7 +1393,7 @@ spec:
                   type: object
                   properties:
                     type:
-                      description: Accepted, Enforced or Ready.
+                      description: Accepted, Enforced, Captured or Ready.
                       type: string
                     status:
                       description: True or False.

@@ -5,6 +5,8 @@ metadata:
   name: logins.reinmesh.dev
   annotations:
     helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   group: reinmesh.dev
   scope: Namespaced
@@ -49,6 +51,9 @@ spec:
                 description: Where the operator runs, so that the client can find its Service. Rein sets it.
                 type: string
                 nullable: true
+              opensAdminPort:
+                description: Whether the API server will let this user through to the admin port, a moment after the Login is made. Rein sets it.
+                type: boolean
           status:
             description: What the operator has observed.
             type: object

@@ -1,4 +1,5 @@
-using Rein.Operator.Cluster;
+using Rein.Operator.Hosting.Cluster;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator;
 

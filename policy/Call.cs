@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Rein.Policy.Json;
+using Rein.Policy.Scanning;
 
 namespace Rein.Policy;
 
@@ -20,6 +21,15 @@ public sealed record Call(string Operation, JsonElement Params = default, CallCo
     /// again under a key that has already counted it.
     /// </summary>
     public Evaluation? Continues { get; init; }
+
+    /// <summary>
+    /// Set for text that comes to the agent beside its calls, such as a server's log. A rule for many operations then applies only if it
+    /// redacts or looks at params, so that one which denies or holds every call does not stop these too.
+    /// </summary>
+    public bool IsIncidental { get; init; }
+
+    /// <summary>What <c>hasSecrets</c> and <c>redact.secrets</c> go by, beside the formats that they know.</summary>
+    public SecretHints Secrets { get; init; } = SecretHints.None;
 
     /// <summary>Gives the answer to each of <see cref="Evaluation.Questions"/> that has been asked, and null for any other.</summary>
     public Func<Question, Answer?>? Answers { get; init; }
@@ -44,11 +54,20 @@ public sealed record CallContext
     /// <summary><c>context.connector</c>: the service that is called.</summary>
     public string Connector { get; init; } = "";
 
+    /// <summary><c>context.protocol</c>: what that service speaks, such as <c>http</c>, <c>mcp</c> or <c>openai</c>.</summary>
+    public string Protocol { get; init; } = "";
+
+    /// <summary><c>context.marks</c>: all that <see cref="Evaluation.Marks"/> has given for earlier calls of this run.</summary>
+    public IReadOnlyList<string> Marks { get; init; } = [];
+
     /// <summary><c>context.labels</c>.</summary>
     public IReadOnlyDictionary<string, string>? Labels { get; init; }
 
     /// <summary><c>context.timestamp</c> and <c>now</c>. The default is the time of evaluation.</summary>
     public DateTimeOffset? Timestamp { get; init; }
+
+    /// <summary>Null if none is known.</summary>
+    public Folders? Folders { get; init; }
 
     internal static CallContext Empty { get; } = new();
 }

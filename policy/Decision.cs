@@ -30,6 +30,9 @@ public enum RuleAction
 
     /// <summary>Refuse the call.</summary>
     Deny,
+
+    /// <summary>Mark the call's run, for later rules to read in <c>context.marks</c>.</summary>
+    Mark,
 }
 
 /// <summary>The spellings used in files and records.</summary>
@@ -44,10 +47,11 @@ public static class WireNames
         _ => "deny",
     };
 
-    /// <summary><c>log</c>, <c>redact</c>, <c>require_approval</c> or <c>deny</c>.</summary>
+    /// <summary><c>log</c>, <c>mark</c>, <c>redact</c>, <c>require_approval</c> or <c>deny</c>.</summary>
     public static string ToWireName(this RuleAction action) => action switch
     {
         RuleAction.Log => "log",
+        RuleAction.Mark => "mark",
         RuleAction.Redact => "redact",
         RuleAction.RequireApproval => "require_approval",
         _ => "deny",

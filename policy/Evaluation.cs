@@ -31,6 +31,18 @@ public sealed record Evaluation : Verdict
     /// </summary>
     public IReadOnlyList<Question> Questions { get; internal init; } = [];
 
+    /// <summary>The enforced rules that made the mutations.</summary>
+    public IReadOnlyList<(RuleSet Set, string Rule, string Message)> Redactors { get; internal init; } = [];
+
+    /// <summary>The kinds of thing that the mutations replace, such as <c>email</c>. A rule's own patterns are <c>pattern</c>.</summary>
+    public IReadOnlyList<string> RedactedKinds { get; internal init; } = [];
+
+    /// <summary>
+    /// What the run is to be marked with if the call goes ahead. The mark of a set in audit mode ends in a question mark, and only sets in
+    /// audit mode see it.
+    /// </summary>
+    public IReadOnlyList<string> Marks { get; internal init; } = [];
+
     /// <summary>The time that conditions saw.</summary>
     public DateTimeOffset Timestamp { get; internal init; }
 

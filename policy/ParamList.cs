@@ -69,7 +69,7 @@ public sealed class ParamList : IDisposable
     public void Dispose()
     {
         _json?.Dispose();
-        JsonSize.Drop(_indexBytes);
+        PoolEviction.Drop(_indexBytes);
         _indexBytes = 0;
     }
 
@@ -110,7 +110,7 @@ public sealed class ParamList : IDisposable
         json.Write("}"u8);
         var document = JsonDocument.Parse(json.WrittenMemory, AnyDepth);
         _indexBytes = JsonSize.OfIndex(json.WrittenSpan);
-        JsonSize.DropOutgrown(json.WrittenCount, _indexBytes);
+        PoolEviction.DropOutgrown(json.WrittenCount, _indexBytes);
         return document;
     }
 }

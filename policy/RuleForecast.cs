@@ -16,8 +16,11 @@ public readonly record struct RuleForecast
     /// <summary>An enforced rule that denies, holds or redacts needs an unknown param. If that cannot be read, refuse the call.</summary>
     public bool RequiresUnknown { get; private init; }
 
-    /// <summary>An enforced rule may deny or hold the call.</summary>
+    /// <summary>An enforced rule may deny, hold or mark the call, so it must wait for its evaluation.</summary>
     public bool MayStop { get; private init; }
+
+    /// <summary>A rule that only records may match: one that logs, or any in audit mode.</summary>
+    public bool MayLog { get; private init; }
 
     /// <summary>An enforced rule may redact an unknown param.</summary>
     public bool MayRedact { get; private init; }
@@ -60,14 +63,14 @@ public readonly record struct RuleForecast
         return forecast;
     }
 
-    /// <summary>The enforced rules that may deny or hold the call, each with whether that depends on an unknown param or on a judge.</summary>
+    /// <summary>The enforced rules that may deny, hold or mark the call, each with whether that depends on an unknown param or on a judge.</summary>
     public static IEnumerable<(RuleSet Set, string Rule, bool NeedsUnknown)> Stopping(
         IReadOnlyList<RuleSet> ruleSets, Call call, IReadOnlyCollection<string>? unknown)
     {
         var foresight = new Foresight(call, unknown);
         return from set in ruleSets
                from rule in set.RulesFor(call.Operation)
-               where set.IsEnforced && rule.Action is RuleAction.Deny or RuleAction.RequireApproval
+               where set.IsEnforced && rule.Action is RuleAction.Deny or RuleAction.RequireApproval or RuleAction.Mark
                let chance = foresight.Of(set, rule)
                where chance is { IsNotNow: false }
                select (set, rule.Name, chance.Value.ReadsUnknown || rule.Judge is not null);
@@ -86,6 +89,7 @@ public readonly record struct RuleForecast
             ReadsUnknown = ReadsUnknown || needsUnknown || (acts && rule.Action == RuleAction.RequireApproval),
             RequiresUnknown = RequiresUnknown || (acts && needsUnknown),
             MayStop = MayStop || stops,
+            MayLog = MayLog || !acts,
             MayRedact = MayRedact || redacts,
             RedactsPii = RedactsPii || (redacts && rule.Redactor!.HasPii),
             RedactsPatterns = RedactsPatterns || (redacts && rule.Redactor!.HasPatterns),
@@ -115,7 +119,7 @@ public readonly record struct RuleForecast
             foreach (var clause in rule.Condition?.Clauses ?? [])
             {
                 var (reads, onlyScans) = clause.Use(UnknownTest);
-                if (reads || clause.Counts)
+                if (reads || clause.Counts || clause.ReadsMarks)
                 {
                     chance = chance with
                     {

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Rein.Policy.Authoring;
+using Rein.Policy.Conditions;
 using Rein.Policy.Documents;
 using Rein.Policy.Rules;
 
@@ -27,12 +28,19 @@ public sealed class RuleSet
     /// <summary>The number of rules, those from packs included.</summary>
     public int Count => Rules.Length;
 
+    /// <summary>Whether a rule sets or may read marks, so that the caller must keep them.</summary>
+    public bool UsesMarks =>
+        Array.Exists(Rules, rule => rule.Action == RuleAction.Mark || rule.Condition?.Clauses.Any(each => each.ReadsMarks) == true);
+
+    /// <summary>The names of the packs that every rule set can use.</summary>
+    public static IReadOnlyList<string> BuiltInPackNames => BuiltInPacks.Names;
+
     internal RuleSetOptions Options { get; }
 
     /// <summary>In the order of evaluation.</summary>
     internal Rule[] Rules { get; }
 
-    /// <summary>Compiles the rule fields of a Policy. Packs are the built-in ones.</summary>
+    /// <summary>Compiles the rule fields of a Policy. Packs are the built-in ones, and any that <c>ownPacks</c> lists in full.</summary>
     /// <param name="scope">The Policy's name.</param>
     /// <param name="fields">Any of <c>mode</c>, <c>rules</c>, <c>packs</c>, <c>defs</c>, <c>onError</c> and <c>caseSensitive</c>.</param>
     public static Compilation Compile(string scope, JsonNode? fields)

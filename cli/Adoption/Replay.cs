@@ -1,12 +1,12 @@
 using Rein.Cli.Traffic;
-using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
-using Rein.Sidecar.Verdicts;
+using Rein.Operator.Face;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Adoption;
 
-/// <summary>Compares what was decided with what a catalog would decide. Give it records oldest first, so that rules can count them.</summary>
-internal sealed class Replay(Catalog catalog)
+/// <summary>Compares what was decided with what manifests would decide. Give it records oldest first, so that rules can count them.</summary>
+internal sealed class Replay(LoadedManifests manifests, OfflineSidecar sidecar)
 {
     /// <summary>Any other refusal came from a block, a limit or a fault, which a record does not hold enough to reproduce.</summary>
     private static readonly string?[] Replayable =
@@ -15,18 +15,19 @@ internal sealed class Replay(Catalog catalog)
         Reasons.ApprovalDenied, Reasons.ApprovalExpired,
     ];
 
-    private readonly Dictionary<ObjectKey, RecordJudge> _judges = [];
+    private readonly Dictionary<(string Namespace, string Agent), RecordJudge> _judges = [];
     private readonly Dictionary<ReplayChange, int> _changes = [];
     private readonly Dictionary<(string Policy, string Rule), int> _unjudged = [];
     private int _requests;
     private int _skipped;
 
-    public void Add(LedgerEntry record)
+    public async Task AddAsync(LedgerEntry record)
     {
-        var agent = new ObjectKey(record.Namespace, record.AgentId);
-        var judge = _judges.GetValueOrDefault(agent) ?? (_judges[agent] = new RecordJudge(catalog, agent));
+        var (ns, agent) = (record.Namespace, record.AgentId);
+        var judge = _judges.GetValueOrDefault((ns, agent)) ?? (_judges[(ns, agent)] = sidecar.JudgeOf(agent, ns, manifests.ConfigOf(agent, ns)));
+        var traffic = record.ToTraffic();
         var unjudged = new HashSet<(string Policy, string Rule)>();
-        if (!Replayable.Contains(record.Reason) || judge.Judge(record, unjudged) is not { } now)
+        if (!Replayable.Contains(record.Reason) || await judge.JudgeAsync(traffic, unjudged) is not { } now)
         {
             _skipped++;
             return;
@@ -39,7 +40,7 @@ internal sealed class Replay(Catalog catalog)
         }
 
         // A rule that stopped the request then, and that cannot be judged now, may well stop it still.
-        var was = Ruling.Of(record);
+        var was = Ruling.Of(traffic);
         var isInDoubt = now.Kind != Ruling.Denied && unjudged.Any(rule => rule.Rule == was.Cause);
         if (was.Kind != now.Kind && !isInDoubt)
         {
@@ -55,25 +56,6 @@ internal sealed class Replay(Catalog catalog)
         _skipped,
         [.. _changes.Select(entry => entry.Key with { Count = entry.Value }).OrderByDescending(change => change.Count)],
         [.. _unjudged.Select(entry => new UnjudgedRule(entry.Key.Policy, entry.Key.Rule, entry.Value)).OrderByDescending(rule => rule.Requests)]);
-}
-
-/// <summary>A decision, and the rule or reason behind it.</summary>
-internal sealed record Ruling(string Kind, string? Cause = null)
-{
-    public const string Allowed = "allowed";
-    public const string Held = "held";
-    public const string Denied = "denied";
-
-    /// <summary>What the Policies decided. For a held call that is to ask, whatever the person then answered.</summary>
-    public static Ruling Of(LedgerEntry record) => record switch
-    {
-        { Reason: Reasons.RuleDenied } => new(Denied, record.Rule),
-        { Reason: Reasons.EgressDenied or Reasons.ModelDenied } => new(Denied, record.Reason),
-        _ when record.Matches.FirstOrDefault(match => match is { Enforced: true, Action: "require_approval" }) is { } hold => new(Held, hold.Rule),
-        _ => new(Allowed),
-    };
-
-    public override string ToString() => Cause is null ? Kind : $"{Kind} ({Cause})";
 }
 
 internal sealed record ReplayReport(

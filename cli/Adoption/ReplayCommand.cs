@@ -1,11 +1,12 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
 using Rein.Cli.Traffic;
+using Rein.Common;
 using Rein.Operator.Admin.Routes;
-using Rein.Operator.Manifests;
-using Rein.Policy.Documents;
+using Rein.Operator.Face;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Adoption;
 
@@ -18,7 +19,7 @@ internal static class ReplayCommand
         var manifests = SharedOptions.Manifests();
         manifests.Description = "A file or folder with all the Policies that would be in force, and any Agents whose labels they select.";
         var agent = SharedOptions.Agent("Only this agent's requests.");
-        var since = new Option<string>("--since") { Description = Moments.Advice, HelpName = "WHEN", DefaultValueFactory = _ => "24h" };
+        var since = new Option<string>("--since") { Description = AdminProtocol.MomentAdvice, HelpName = "WHEN", DefaultValueFactory = _ => "24h" };
         var exitCode = new Option<bool>("--exit-code") { Description = "Exit 1 if any request would be decided differently." };
         var command = new Command("replay", "Report which recorded requests these manifests would decide differently. Nothing is applied or sent.")
         {
@@ -28,12 +29,13 @@ internal static class ReplayCommand
         var targets = new TargetOptions(command, allNamespaces: false);
         command.SetAction(async (parsed, _) =>
         {
-            using var target = targets.Connect(parsed);
+            using var target = await targets.OpenAsync(parsed);
             var ns = (await target.GetAsync<SessionView>("session")).Namespace;
-            var replay = new Replay(Load(parsed.GetRequiredValue(manifests), ns).Catalog);
+            await using var sidecar = new OfflineSidecar("replay");
+            var replay = new Replay(Load(parsed.GetRequiredValue(manifests), ns), sidecar);
             await foreach (var record in LedgerEntry.TrafficOf(target, parsed.GetValue(agent), parsed.GetRequiredValue(since)))
             {
-                replay.Add(record);
+                await replay.AddAsync(record);
             }
 
             var report = replay.Report();
@@ -47,18 +49,18 @@ internal static class ReplayCommand
         return command;
     }
 
-    private static LoadResult Load(string path, string ns)
+    private static LoadedManifests Load(string path, string ns)
     {
-        var loaded = ManifestLoader.LoadOnce(path, ns);
-        loaded.Diagnostics.Where(diagnostic => diagnostic.Severity == Severity.Error).ToList().ForEach(Messages.Report);
-        if (loaded.HasErrors)
+        var loaded = new LoadedManifests(path, ns);
+        loaded.Errors.ToList().ForEach(Messages.Report);
+        if (loaded.Errors.Count > 0)
         {
-            throw new UserError($"{path} has errors, so there is nothing to replay against.");
+            throw new UserException($"{path} has errors, so there is nothing to replay against.");
         }
 
-        return loaded.Catalog.PoliciesFor(ns).Any()
+        return loaded.HasPolicy
             ? loaded
-            : throw new UserError($"{path} has no Policy for namespace '{ns}'. If its Policies are for another, give that with -n.");
+            : throw new UserException($"{path} has no Policy for namespace '{ns}'. If its Policies are for another, give that with -n.");
     }
 
     private static void Print(ReplayReport report)

@@ -1,9 +1,10 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
 using Rein.Cli.Traffic;
-using Rein.Operator.Admin.Routes;
+using Rein.Common;
+using Rein.Operator.Face;
 
 namespace Rein.Cli.Adoption;
 
@@ -13,7 +14,7 @@ internal static class SuggestCommand
     {
         var agent = SharedOptions.Agent("The agent.");
         agent.Required = true;
-        var since = new Option<string>("--since") { Description = Moments.Advice, HelpName = "WHEN", DefaultValueFactory = _ => "7d" };
+        var since = new Option<string>("--since") { Description = AdminProtocol.MomentAdvice, HelpName = "WHEN", DefaultValueFactory = _ => "7d" };
         var command = new Command("suggest", "Write the smallest Policy that allows what an agent has been seen to try. Review it first.")
         {
             agent, since,
@@ -21,7 +22,7 @@ internal static class SuggestCommand
         var targets = new TargetOptions(command, allNamespaces: false);
         command.SetAction(async (parsed, _) =>
         {
-            using var target = targets.Connect(parsed);
+            using var target = await targets.OpenAsync(parsed);
             var (name, period) = (parsed.GetRequiredValue(agent), parsed.GetRequiredValue(since));
             var suggestion = new Suggestion(name);
             await foreach (var record in LedgerEntry.TrafficOf(target, name, period))
@@ -31,7 +32,8 @@ internal static class SuggestCommand
 
             if (suggestion.IsEmpty)
             {
-                throw new UserError($"Agent '{name}' has no requests to go by since {period}. Check the name and the namespace, or run it first.");
+                throw new UserException(
+                    $"Agent '{name}' has no requests to go by since {period}. Check the name and the namespace, or run it first.");
             }
 
             suggestion.Lines().ToList().ForEach(Output.Line);

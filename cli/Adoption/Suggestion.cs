@@ -1,13 +1,10 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Rein.Cli.Traffic;
-using Rein.Operator.Resources;
+using Rein.Common.Connectors;
+using Rein.Common.Hosts;
 using Rein.Protos;
-using Rein.Protos.Connectors;
-using Rein.Protos.Hosts;
-using Rein.Sidecar.Connectors;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Protocols.Http;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Adoption;
 
@@ -22,6 +19,28 @@ internal sealed partial class Suggestion(string agent)
     private int _leftOut;
 
     public bool IsEmpty => _rules.Count == 0;
+
+    /// <summary>The egress rule that allows this request and as little else as can be. Null if none names it exactly.</summary>
+    public static string? AllowOf(LedgerEntry record)
+    {
+        if (record.Port is not { } port || !HostName.TryParse(record.Host ?? "", out var host))
+        {
+            return null;
+        }
+
+        // Only a request that was refused for its action has been decoded.
+        if (record is { Connector: { } connector, Operation: { } action and not "http.request" } && IsLiteral(action))
+        {
+            return $"{{connector: {Quote(connector)}, actions: [{Quote(action)}]}}";
+        }
+
+        var destination = record.Connector is { } name && BuiltInConnectors.Named(name) is not null
+            ? $"connector: {name}"
+            : $"host: {Quote(host.Text)}, ports: [{port}]";
+        return RuleFor(record, destination, builtIn: null) is var (head, field, value)
+            ? $"{{{head}{(field is null ? "" : $", {field}: [{Quote(value)}]")}}}"
+            : null;
+    }
 
     public void Add(LedgerEntry record)
     {
@@ -63,7 +82,7 @@ internal sealed partial class Suggestion(string agent)
             yield return $"# Keep the definitions of these connectors, which are allowed here by host: {string.Join(", ", _customConnectors)}.";
         }
 
-        yield return $"apiVersion: {ResourceKind.ApiVersion}";
+        yield return "apiVersion: reinmesh.dev/v1alpha1";
         yield return "kind: Policy";
         yield return $"metadata: {{name: {Quote($"{agent}-suggested")}, namespace: {Quote(_namespace)}}}";
         yield return "spec:";
@@ -92,7 +111,7 @@ internal sealed partial class Suggestion(string agent)
             return ($"{destination}, protocol: {record.Method}", null, "");
         }
 
-        if (builtIn is { Protocol: ConnectorProtocol.Http } && record.Operation is { } action and not HttpOperation.Name && IsLiteral(action))
+        if (builtIn is { Protocol: ConnectorProtocol.Http } && record.Operation is { } action and not "http.request" && IsLiteral(action))
         {
             return (destination, "actions", action);
         }
@@ -105,18 +124,18 @@ internal sealed partial class Suggestion(string agent)
     /// <summary>A webhook's path is its key, so the record has only the start of it.</summary>
     private static string? PatternFor(LedgerEntry record) => record switch
     {
-        { Host: { } host, Path: { } path } when Webhooks.PublicPrefixOf(host, path) is { } prefix => $"{prefix}**",
+        { Host: { } host, Path: { } path } when RecordedPaths.WebhookPrefix(host, path) is { } prefix => $"{prefix}**",
         { Path: ['/', ..] and var path } when IsLiteralPath(path) => path,
         _ => null,
     };
 
-    private static bool IsLiteral(string text) => text.Length > 0 && text == text.Trim() && !text.AsSpan().ContainsAny(@"*?\");
+    public static bool IsLiteral(string text) => text.Length > 0 && text == text.Trim() && !text.AsSpan().ContainsAny(@"*?\");
 
     /// <summary>Patterns are decoded too, so an encoded star is a star.</summary>
     private static bool IsLiteralPath(string path) =>
-        IsLiteral(Uri.UnescapeDataString(Uri.UnescapeDataString(path))) && !path.Contains('#') && !new RequestPath(path).HasDotSegments;
+        IsLiteral(Uri.UnescapeDataString(Uri.UnescapeDataString(path))) && !path.Contains('#') && !RecordedPaths.HasDotSegments(path);
 
-    private static string Quote(string text) => PlainScalar().IsMatch(text) ? text : JsonSerializer.Serialize(text);
+    public static string Quote(string text) => PlainScalar().IsMatch(text) ? text : JsonSerializer.Serialize(text);
 
     /// <summary>What YAML reads as that same text in a flow list. Short words include its booleans and its null.</summary>
     [GeneratedRegex(@"\A(?!(?i:y|n|yes|no|on|off|true|false|null)\z)[A-Za-z/][-A-Za-z0-9_./]*\z")]

@@ -40,6 +40,7 @@ internal static class AgentsCommand
     private static string? Explain(AgentView agent) => agent switch
     {
         { BlockedBy: { } policy } => $"{agent.Reason} (by {policy})".Trim(),
+        { HeldBy: { } holder } => $"{agent.Reason} (held by {holder})".Trim(),
         { Status: AgentView.Active, BlockedConnectors: [_, ..] connectors } => $"blocked at {string.Join(", ", connectors)}",
         _ => agent.Reason,
     };

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Text.Json;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
+using Rein.Operator.Views;
 
 namespace Rein.Cli.Approving;
 

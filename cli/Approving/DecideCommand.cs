@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
-using Rein.Operator.Notifications;
+using Rein.Operator.Face;
+using Rein.Operator.Views;
 
 namespace Rein.Cli.Approving;
 
@@ -37,7 +37,7 @@ internal static class DecideCommand
             var decided = await target.CallAsync<ApprovalView>(HttpMethod.Post, route, change);
             if (!output.TryJson(parsed, decided))
             {
-                Output.Line(Announcements.Of(decided).Summary);
+                Output.Line(AdminProtocol.Summary(decided));
             }
         });
         return command;

@@ -1,9 +1,7 @@
 using System.CommandLine;
-using System.Security.Cryptography;
 using System.Text;
-using Rein.Cli.Terminal;
+using Rein.Common;
 using Rein.Operator.Ledger.Audit;
-using Rein.Operator.Ledger.Reports;
 
 namespace Rein.Cli.Audit;
 
@@ -27,9 +25,9 @@ internal static class AuditCommand
         var command = new Command("verify", "Find an edited, removed or reordered record. Exits 1 if there is one.") { checkpoints, key };
         return AuditLocation.Bind(command, async (parsed, trail, cancellationToken) =>
         {
-            var pem = parsed.GetValue(key) is { } file ? await File.ReadAllTextAsync(file.FullName, cancellationToken) : await trail.PublicKeyAsync();
+            var pem = parsed.GetValue(key) is { } file ? await File.ReadAllTextAsync(file.FullName, cancellationToken) : null;
             var outside = (parsed.GetValue(checkpoints) ?? []).SelectMany(ReadCheckpoints).ToList();
-            var result = await AuditVerifier.VerifyAsync(trail.Source, ReadKey(pem), outside, cancellationToken);
+            var result = await trail.VerifyAsync(pem, outside, cancellationToken);
             Console.WriteLine(result.Fault is null ? Describe(result, outside.Count > 0) : $"FAILED: {result.Fault}");
             return result.Fault is null ? 0 : 1;
         });
@@ -46,8 +44,7 @@ internal static class AuditCommand
             // Excel takes a CSV file for UTF-8 only if it has a byte-order mark.
             var isCsv = parsed.GetValue(format) == "csv";
             await using var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(isCsv));
-            var records = trail.Source.AllAfterAsync(0, cancellationToken);
-            await (isCsv ? RecordExport.WriteCsvAsync(records, output) : RecordExport.WriteJsonLinesAsync(records, output));
+            await (isCsv ? trail.WriteCsvAsync(output, cancellationToken) : trail.WriteJsonLinesAsync(output, cancellationToken));
             return 0;
         });
     }
@@ -56,27 +53,15 @@ internal static class AuditCommand
         new Command("checkpoint", "Print the latest signed checkpoint, to keep somewhere else."),
         async (_, trail, cancellationToken) =>
         {
-            var tokens = await trail.Source.CheckpointsAsync(cancellationToken);
-            Console.WriteLine(tokens is [.., var latest] ? latest : throw new UserError("No checkpoint has been signed yet. One is, each minute."));
+            var latest = await trail.LatestCheckpointAsync(cancellationToken);
+            Console.WriteLine(latest ?? throw new UserException("No checkpoint has been signed yet. One is, each minute."));
             return 0;
         });
 
     private static List<string> ReadCheckpoints(FileInfo file) =>
         File.ReadLines(file.FullName).Where(line => !string.IsNullOrWhiteSpace(line)).ToList() is [_, ..] tokens
             ? tokens
-            : throw new UserError($"--checkpoint: {file} is empty.");
-
-    private static SigningKey ReadKey(string pem)
-    {
-        try
-        {
-            return new SigningKey(pem);
-        }
-        catch (Exception error) when (error is ArgumentException or CryptographicException)
-        {
-            throw new UserError("--key: that is not a public key in PEM.");
-        }
-    }
+            : throw new UserException($"--checkpoint: {file} is empty.");
 
     private static string Describe(Verification result, bool hasOutsideCheckpoint)
     {

@@ -2,6 +2,7 @@ using Rein.Cli.Targets;
 using Rein.Operator.Admin;
 using Rein.Operator.Admin.Routes;
 using Rein.Operator.Ledger.Audit;
+using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Cli.Audit;
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
 using Rein.Operator.Admin.Routes;

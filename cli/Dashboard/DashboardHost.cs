@@ -1,17 +1,22 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Net;
+using System.Net.Http.Json;
+using System.Text.Json;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Rein.Cli.Standalone;
+using Rein.Cli.Adoption;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
+using Rein.Cli.Traffic;
+using Rein.Common;
+using Rein.Common.Files;
 using Rein.Operator.Dashboard;
+using Rein.Operator.Face;
 using Rein.Sidecar.Hosting;
 
 namespace Rein.Cli.Dashboard;
@@ -41,7 +46,7 @@ internal sealed class DashboardHost : IAsyncDisposable
     {
         get
         {
-            var ns = _target.AllNamespaces ? AdminRequest.AllNamespaces : _target.Namespace;
+            var ns = _target.AllNamespaces ? AdminProtocol.AllNamespaces : _target.Namespace;
             return $"http://{_listener!.IPEndPoint}{_site.Path}{(ns is null ? QueryString.Empty : QueryString.Create("namespace", ns))}";
         }
     }
@@ -80,15 +85,35 @@ internal sealed class DashboardHost : IAsyncDisposable
         return _app.DisposeAsync();
     }
 
+    /// <summary>Null for a request that is the operator's to answer.</summary>
+    private async Task<object?> AnswerHereAsync(HttpRequestMessage request)
+    {
+        if (request.Method == HttpMethod.Post && request.RequestUri!.OriginalString.StartsWith("api/v1/allows", StringComparison.Ordinal))
+        {
+            try
+            {
+                return SmallestAllow.For(await request.Content!.ReadFromJsonAsync<LedgerEntry>(AdminProtocol.Json) ?? throw new JsonException());
+            }
+            catch (JsonException)
+            {
+                throw new UserException("The body is no record.");
+            }
+        }
+
+        return _target is ClusterTarget cluster ? await cluster.Client.ActAsync(request) : null;
+    }
+
     private async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
     {
         try
         {
-            return await _target.SendAsync(request, cancellationToken);
+            return await AnswerHereAsync(request) is { } answer
+                ? new HttpResponseMessage { Content = JsonContent.Create(answer, options: AdminProtocol.Json) }
+                : await _target.SendAsync(request, cancellationToken);
         }
-        catch (UserError error)
+        catch (UserException error)
         {
-            throw AdminError.Unavailable(error.Message);
+            throw AdminProtocol.Unavailable(error.Message);
         }
     }
 }

@@ -3,7 +3,8 @@ using System.Net.Http.Json;
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
-using Rein.Operator.Injection;
+using Rein.Common.Pods;
+using Rein.Common.Runs;
 
 namespace Rein.Cli.Demo;
 
@@ -44,6 +45,16 @@ internal sealed class DemoAgent : IDisposable
         return CallAsync(new HttpRequestMessage(HttpMethod.Post, "https://api.stripe.com/v1/refunds") { Content = form });
     }
 
+    public Task<Reply> PostAsync(string url, object body) =>
+        CallAsync(new HttpRequestMessage(HttpMethod.Post, url) { Content = JsonContent.Create(body) });
+
+    /// <summary>What follows is another task.</summary>
+    public void StartRun(string id)
+    {
+        _client.DefaultRequestHeaders.Remove(RunNames.Header);
+        _client.DefaultRequestHeaders.Add(RunNames.Header, id);
+    }
+
     public Task<Reply> GetAsync(string url) => CallAsync(new HttpRequestMessage(HttpMethod.Get, url));
 
     /// <summary>Reports each piece of streamed text, and returns when the stream is cut.</summary>
@@ -80,7 +91,7 @@ internal sealed class DemoAgent : IDisposable
         using var response = await _client.SendAsync(request);
         var body = JsonNode.Parse(await response.Content.ReadAsStringAsync())!;
         var error = body["error"] as JsonObject ?? body;
-        var text = body["choices"]?[0]?["message"]?["content"] ?? error["message"] ?? body["status"];
+        var text = body["choices"]?[0]?["message"]?["content"] ?? error["message"] ?? body["body"] ?? body["content"] ?? body["status"];
         var reason = response.Headers.TryGetValues("x-rein-reason", out var reasons) ? reasons.First() : null;
         return new Reply($"{request.Method} {request.RequestUri}", (int)response.StatusCode, reason, text?.ToString());
     }

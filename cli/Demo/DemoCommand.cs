@@ -3,7 +3,8 @@ using Rein.Cli.Dashboard;
 using Rein.Cli.Standalone;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Protos.Pods;
+using Rein.Common.Files;
+using Rein.Common.Pods;
 
 namespace Rein.Cli.Demo;
 
@@ -12,7 +13,8 @@ internal static class DemoCommand
     public static Command Create()
     {
         var dashboard = new Option<bool>("--dashboard") { Description = "After the tour, stay up with live traffic and open the dashboard." };
-        var command = new Command("demo", "Take an offline tour: deny, allow, inject a key, block, redact, approve, overspend.") { dashboard };
+        var command =
+            new Command("demo", "Take an offline tour: deny, allow, inject a key, block, redact, approve, overspend, stop a theft.") { dashboard };
         command.SetAction((parsed, _) => RunAsync(parsed.GetValue(dashboard)));
         return command;
     }
@@ -43,6 +45,7 @@ internal static class DemoCommand
         var stage = new Stage(manifests.Path, mesh, narrator);
         await new Tour(stage, provider, agent, narrator).RunAsync();
         await new RulesTour(stage, provider, agent, admin, narrator).RunAsync();
+        await new InjectionTour(stage, agent, admin, narrator).RunAsync();
         if (!staysUp)
         {
             narrator.Say("\nWatch it live: rein demo --dashboard");

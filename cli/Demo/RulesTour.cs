@@ -1,8 +1,7 @@
-using System.Diagnostics;
 using System.Security.Cryptography;
 using Rein.Cli.Targets;
-using Rein.Operator.Admin;
-using Rein.Sidecar.Verdicts;
+using Rein.Operator.Views;
+using Rein.Sidecar.Core.Verdicts;
 
 namespace Rein.Cli.Demo;
 
@@ -40,8 +39,6 @@ internal sealed class RulesTour(Stage stage, MockProvider provider, DemoAgent ag
             action: require_approval
             message: Refunds above $100 need a person.
         """;
-
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
 
     public static string Budget(string name, string usd, string agentName = DemoAgent.Name) => $$"""
         apiVersion: reinmesh.dev/v1alpha1
@@ -85,26 +82,11 @@ internal sealed class RulesTour(Stage stage, MockProvider provider, DemoAgent ag
     private async Task RefundAsync()
     {
         var refunding = agent.RefundAsync("ch_1042", cents: 25_000);
-        var held = await FindHeldAsync(refunding);
+        var held = await Stage.FindHeldAsync(admin, refunding);
         narrator.Fact("held", $"{held.Operation} {held.Params}");
         narrator.Fact("person", $"rein approve {held.Id}");
         await admin.CallAsync<ApprovalView>(HttpMethod.Post, $"approvals/{held.Id}", new ApprovalChange("approve"));
         stage.Show(await refunding.WaitAsync(Stage.Patience), expected: null);
-    }
-
-    private async Task<ApprovalView> FindHeldAsync(Task call)
-    {
-        var waited = Stopwatch.StartNew();
-        while (true)
-        {
-            if ((await admin.GetAsync<Page<ApprovalView>>("approvals")).Items is [var held])
-            {
-                return held;
-            }
-
-            Stage.Expect(!call.IsCompleted && waited.Elapsed < Stage.Patience, "the refund to be held");
-            await Task.Delay(PollInterval);
-        }
     }
 
     private async Task OverspendAsync()

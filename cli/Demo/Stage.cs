@@ -1,6 +1,9 @@
 using System.Diagnostics;
 using Rein.Cli.Standalone;
-using Rein.Cli.Terminal;
+using Rein.Cli.Targets;
+using Rein.Common;
+using Rein.Operator.Admin;
+using Rein.Operator.Views;
 
 namespace Rein.Cli.Demo;
 
@@ -9,11 +12,29 @@ internal sealed class Stage(string manifests, StandaloneMesh mesh, Narrator narr
 {
     public static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
 
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
+
     public static void Expect(bool holds, string what)
     {
         if (!holds)
         {
-            throw new UserError($"The demo failed: expected {what}.");
+            throw new UserException($"The demo failed: expected {what}.");
+        }
+    }
+
+    /// <summary>The approval that a call is waiting for.</summary>
+    public static async Task<ApprovalView> FindHeldAsync(Target admin, Task call)
+    {
+        var waited = Stopwatch.StartNew();
+        while (true)
+        {
+            if ((await admin.GetAsync<Page<ApprovalView>>("approvals", ("status", ApprovalView.Pending))).Items is [var held])
+            {
+                return held;
+            }
+
+            Expect(!call.IsCompleted && waited.Elapsed < Patience, "the call to be held");
+            await Task.Delay(PollInterval);
         }
     }
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
-using Rein.Operator.Injection;
-using Rein.Sidecar.Verdicts;
+using Rein.Common.Pods;
+using Rein.Sidecar.Core.Verdicts;
 
 namespace Rein.Cli.Demo;
 
@@ -29,7 +29,7 @@ internal sealed class Tour(Stage stage, MockProvider provider, DemoAgent agent, 
 
     public async Task RunAsync()
     {
-        narrator.Say("A real operator, xDS stream and sidecar, in front of mocks of OpenAI and Stripe. Nothing leaves this machine.");
+        narrator.Say("A real operator, xDS stream and sidecar, in front of mocks of OpenAI, Stripe and GitHub. Nothing leaves this machine.");
 
         narrator.Step("With no Policy, an agent reaches nothing.");
         stage.Show(await agent.AskAsync(), expected: Reasons.EgressDenied);

@@ -1,8 +1,9 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Terminal;
-using Rein.Operator.Manifests;
-using Rein.Policy.Documents;
+using Rein.Common;
+using Rein.Operator.Face;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Explain;
 
@@ -16,12 +17,13 @@ internal static class ExplainCommand
         var ns = SharedOptions.Namespace();
         var body = new Option<string?>("--body") { Description = "A file with the request's body, or - for standard input.", HelpName = "FILE" };
         var headers = new Option<string[]>("--header", "-H") { Description = "A request header. It may be repeated.", HelpName = "NAME: VALUE" };
+        var marks = new Option<string[]>("--mark") { Description = "A mark that its run already has. It may be repeated.", HelpName = "NAME" };
         var method = new Argument<string>("method") { Description = "The HTTP method, such as POST." };
         var url = new Argument<string>("url") { Description = "The whole URL, such as https://api.openai.com/v1/chat/completions." };
 
         var command = new Command("explain", "Show what Rein would decide for one request, and why. Nothing is sent. Exits 1 unless it is allowed.")
         {
-            manifests, agent, ns, body, headers, method, url,
+            manifests, agent, ns, body, headers, marks, method, url,
         };
         command.SetAction(async (parsed, _) =>
         {
@@ -29,10 +31,13 @@ internal static class ExplainCommand
             var request = new ImaginedRequest(parsed.GetRequiredValue(method), parsed.GetRequiredValue(url))
             {
                 Headers = parsed.GetValue(headers) ?? [],
+                Marks = parsed.GetValue(marks) ?? [],
                 Body = await ReadBodyAsync(parsed.GetValue(body)),
             };
 
-            var explanation = await DryRun.JudgeAsync(loaded, parsed.GetRequiredValue(agent), request);
+            var name = parsed.GetRequiredValue(agent);
+            await using var sidecar = new OfflineSidecar(name);
+            var explanation = await sidecar.ExplainAsync(loaded.StateOf(name), loaded.ConfigOf(name, loaded.Namespace), request);
             foreach (var line in explanation.Lines())
             {
                 await parsed.InvocationConfiguration.Output.WriteLineAsync(Messages.Printable(line));
@@ -43,15 +48,11 @@ internal static class ExplainCommand
         return command;
     }
 
-    private static LoadResult Load(string path, string? ns)
+    private static LoadedManifests Load(string path, string? ns)
     {
-        var loaded = ManifestLoader.LoadOnce(path, ns);
-        foreach (var diagnostic in loaded.Diagnostics.Where(diagnostic => diagnostic.Severity == Severity.Error))
-        {
-            Messages.Report(diagnostic);
-        }
-
-        return loaded.HasErrors ? throw new UserError($"{path} has errors, so there is nothing to explain.") : loaded;
+        var loaded = new LoadedManifests(path, ns);
+        loaded.Errors.ToList().ForEach(Messages.Report);
+        return loaded.Errors.Count > 0 ? throw new UserException($"{path} has errors, so there is nothing to explain.") : loaded;
     }
 
     private static async Task<byte[]> ReadBodyAsync(string? path)

@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Rein.Cli.Grants.OAuth;
 using Rein.Cli.Terminal;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants;
 
@@ -25,7 +26,7 @@ internal static class GrantCommand
         stores.AddTo(command);
         command.SetAction(async (parsed, _) =>
         {
-            var named = parsed.GetValue(name) ?? throw new UserError("Name the grant, as in 'rein grant openai'. See rein grant --help.");
+            var named = parsed.GetValue(name) ?? throw new UserException("Name the grant, as in 'rein grant openai'. See rein grant --help.");
             using var store = stores.Open(parsed);
             var grant = target.Begin(parsed, named, store);
             await store.CheckAsync(grant);
@@ -38,8 +39,9 @@ internal static class GrantCommand
     public static async Task SaveAsync(Grant grant, IGrantStore store)
     {
         await store.SaveAsync(grant);
-        var agents = grant.Spec.Agents is { } named ? string.Join(", ", named) : "every agent";
-        Messages.Say($"Granted '{grant.Name}' to {agents}, for {GrantTable.TargetOf(grant.Spec)}. It is kept in {store.Place}.");
+        var target = grant.Terms.Connector ?? string.Join(',', grant.Terms.Hosts ?? []);
+        var agents = grant.Terms.Agents is { } named ? string.Join(", ", named) : "every agent";
+        Messages.Say($"Granted '{grant.Name}' to {agents}, for {target}. It is kept in {store.Place}.");
     }
 
     private static Command CreateList(StoreOptions stores)
@@ -70,7 +72,7 @@ internal static class GrantCommand
             var grant = parsed.GetRequiredValue(name);
             if (!ResourceNames.IsValid(grant) || !await store.RevokeAsync(grant))
             {
-                throw new UserError($"There is no grant '{grant}' in {store.Place}. See rein grant list.");
+                throw new UserException($"There is no grant '{grant}' in {store.Place}. See rein grant list.");
             }
 
             Messages.Say($"Revoked '{grant}'. If the token may have leaked, revoke it at its provider too.");

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Targets;
 using Rein.Operator.Credentials.Storage;
 
 namespace Rein.Cli.Grants;
@@ -20,7 +20,7 @@ internal static class GrantLocation
     public static SealedFiles Of(string? stateDirectory)
     {
         var settings = Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify);
-        var state = Path.GetFullPath(stateDirectory ?? ServeCommand.DefaultStateDirectory);
+        var state = Path.GetFullPath(stateDirectory ?? LocalTarget.DefaultStateDirectory);
         return new SealedFiles(Path.Combine(state, Folder), Path.Combine(settings, "rein", KeyFile));
     }
 

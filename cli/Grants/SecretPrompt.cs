@@ -1,5 +1,4 @@
-using Rein.Cli.Terminal;
-using Rein.Operator.Credentials;
+using Rein.Operator.Face.Grants;
 using Spectre.Console;
 
 namespace Rein.Cli.Grants;
@@ -14,8 +13,6 @@ internal static class SecretPrompt
             ? await Console.In.ReadToEndAsync()
             : await AnsiConsole.Create(settings).PromptAsync(new TextPrompt<string>($"{Markup.Escape(what)}:").Secret(mask: null).AllowEmpty());
 
-        var secret = KeyText.Normalise(text);
-        var fault = secret.Length == 0 ? "it is empty. Type it at the prompt, or pipe it in." : KeyText.FaultIn(secret);
-        return fault is null ? secret : throw new UserError($"{what}: {fault}");
+        return Grant.ReadSecret(text, what);
     }
 }

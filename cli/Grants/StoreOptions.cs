@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Kube;
+using Rein.Common;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants;
 
@@ -34,15 +35,15 @@ internal sealed class StoreOptions
         var wantsStandalone = parsed.GetValue(_standalone) || parsed.GetValue(_state) is not null;
         if (wantsCluster && wantsStandalone)
         {
-            throw new UserError("--standalone and --state cannot be used together with --namespace, --context or --kubeconfig.");
+            throw new UserException("--standalone and --state cannot be used together with --namespace, --context or --kubeconfig.");
         }
 
         if (wantsStandalone || !(wantsCluster || ClusterTarget.IsConfigured))
         {
-            return new LocalGrantStore(GrantLocation.Of(parsed.GetValue(_state)));
+            return new LocalGrantStore(GrantLocation.Of(parsed.GetValue(_state)), Messages.Report);
         }
 
         var cluster = ClusterTarget.Load(file, context);
-        return new ClusterGrantStore(new KubeApi(cluster), ns ?? cluster.Namespace ?? "default", cluster.CurrentContext ?? cluster.Host);
+        return new ClusterGrantStore(cluster, ns ?? cluster.Namespace ?? "default");
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Rein.Cli.Terminal;
-using Rein.Operator.Resources;
-using Rein.Protos.Connectors;
+using Rein.Common;
+using Rein.Common.Connectors;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants;
 
@@ -26,18 +26,14 @@ internal sealed class TargetOptions
         {
             hosts = resource is null ? null : [resource.Authority];
             connector = hosts is not null ? null : BuiltInConnectors.Named(name)?.Name
-                ?? throw new UserError($"'{name}' is not a built-in connector, so say where the token may go with --host or --connector.");
+                ?? throw new UserException($"'{name}' is not a built-in connector, so say where the token may go with --host or --connector.");
         }
 
         var agents = parsed.GetValue(_agents) is [_, ..] some ? some : null;
-        var (header, prefix) = (parsed.GetValue(_header), parsed.GetValue(_prefix));
-        var grant = new Grant(name, store.NewSecretName(name), new CredentialSpec
+        var grant = new Grant(name, store.NewSecretName(name), new GrantTerms(agents, connector, hosts)
         {
-            Agents = agents,
-            AgentSelector = agents is null ? new LabelSelector() : null,
-            Connector = connector,
-            Hosts = hosts,
-            Inject = (header ?? prefix) is null ? null : new InjectSpec { Header = header ?? "Authorization", Prefix = prefix },
+            Header = parsed.GetValue(_header),
+            Prefix = parsed.GetValue(_prefix),
             AllowPlaintext = parsed.GetValue(_plaintext) || resource is { Scheme: "http", IsLoopback: true },
         });
         grant.Validate();

@@ -1,17 +1,17 @@
 using System.CommandLine;
-using Microsoft.Extensions.DependencyInjection;
+using Rein.Cli.Flags;
 using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
-using Rein.Operator.Standalone;
-using Rein.Sidecar.Config;
-using Rein.Sidecar.Protocols;
-using Rein.Sidecar.Records;
+using Rein.Common.Files;
+using Rein.Operator.Hosting.Standalone;
+using Rein.Sidecar.Core.Records;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Mcp;
 
 internal static class McpCommand
 {
-    private const string DefaultConnector = LocalAgents.StdioConnector;
+    private const string DefaultConnector = StandaloneOperator.StdioConnector;
 
     public static Command Create()
     {
@@ -19,7 +19,7 @@ internal static class McpCommand
         var agent = SharedOptions.Agent("The agent whose rules apply.");
         agent.Required = true;
         var ns = SharedOptions.Namespace();
-        var upstreamCa = SharedOptions.UpstreamCa();
+        var upstream = new UpstreamOptions();
         var connector = new Option<string>("--connector")
         {
             Description = "The connector that the server stands for. Its actions and blocks apply, and rules read it as context.connector.",
@@ -32,8 +32,9 @@ internal static class McpCommand
 
         var command = new Command("mcp", "Run an MCP server over stdio, with an agent's rules on its tools.")
         {
-            manifests, agent, ns, connector, upstreamCa, admin, kept, server,
+            manifests, agent, ns, connector, admin, kept, server,
         };
+        upstream.AddTo(command);
         command.SetAction(async (parsed, _) =>
         {
             using var state = new TemporaryDirectory();
@@ -46,26 +47,25 @@ internal static class McpCommand
                 AdminPort = SharedOptions.AdminPort(parsed.GetValue(admin), parsed.GetRequiredValue(kept)),
                 Agent = parsed.GetRequiredValue(agent),
                 Namespace = parsed.GetValue(ns),
-                UpstreamCaBundle = SharedOptions.ReadUpstreamCa(parsed.GetValue(upstreamCa)),
+                UpstreamCaBundle = upstream.CaBundle(parsed),
+                UpstreamProxy = upstream.Proxy(parsed),
                 Record = ShowDenial,
             });
-            return await RunAsync(mesh.SidecarServices, parsed.GetRequiredValue(connector), parsed.GetRequiredValue(server));
+            return await RunAsync(mesh.Sidecar, parsed.GetRequiredValue(agent), parsed.GetRequiredValue(connector), parsed.GetRequiredValue(server));
         });
         return command;
     }
 
-    private static Task<int> RunAsync(IServiceProvider sidecar, string connector, string[] server)
+    private static Task<int> RunAsync(EmbeddedSidecar sidecar, string agent, string connector, string[] server)
     {
-        var agent = sidecar.GetRequiredService<AgentDirectory>().Default;
-        if (connector != DefaultConnector && agent.Snapshot.Config.Connectors.Named(connector) is null)
+        if (connector != DefaultConnector && !sidecar.KnowsConnector(connector))
         {
-            Messages.Say($"No Policy of agent '{agent.Name}' defines the connector '{connector}', so only rules apply, and no list of actions.");
+            Messages.Say($"No Policy of agent '{agent}' defines the connector '{connector}', so only rules apply, and no list of actions.");
         }
 
         var start = ChildProcess.Describe(server);
         (start.RedirectStandardInput, start.RedirectStandardOutput) = (true, true);
-        var session = new StdioSession(agent, connector, sidecar.GetRequiredService<CallServices>());
-        return ChildProcess.RunAsync(start, child => StdioRelay.RunAsync(session, child));
+        return ChildProcess.RunAsync(start, child => sidecar.RelayStdioAsync(connector, child, Messages.Say));
     }
 
     private static void ShowDenial(TrafficRecord record)

@@ -1,4 +1,6 @@
 using Rein.Cli.Terminal;
+using Rein.Common;
+using Rein.Operator.Face;
 using Rein.Policy;
 using Rein.Policy.Documents;
 using Rein.Policy.Files;
@@ -24,7 +26,7 @@ internal sealed record RuleSources(IReadOnlyList<RuleSet> RuleSets, int Manifest
 
         if (ruleSets.Count + manifests.Count == 0 && !diagnostics.HasErrors())
         {
-            throw new UserError($"{path} holds no Rein manifests or Keep rule files. Subfolders are not read.");
+            throw new UserException($"{path} holds no Rein manifests or Keep rule files. Subfolders are not read.");
         }
 
         return new RuleSources(ruleSets, manifests.Count, diagnostics);
@@ -41,7 +43,7 @@ internal sealed record RuleSources(IReadOnlyList<RuleSet> RuleSets, int Manifest
 
         if (diagnostics.Count(diagnostic => diagnostic.Severity == Severity.Error) is > 0 and var errors)
         {
-            throw new UserError(errors == 1 ? "Found 1 error." : $"Found {errors} errors.");
+            throw new UserException(errors == 1 ? "Found 1 error." : $"Found {errors} errors.");
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Rein.Cli.Terminal;
+using Rein.Common;
 using Rein.Policy.Documents;
 using Rein.Policy.Fixtures;
 
@@ -30,7 +31,7 @@ internal static class TestCommand
         sources.Report();
         if (fixtures.Count == 0)
         {
-            throw new UserError($"{fixturesPath} holds no test cases. A fixture file has a 'scope' and a list of 'tests'.");
+            throw new UserException($"{fixturesPath} holds no test cases. A fixture file has a 'scope' and a list of 'tests'.");
         }
 
         var runner = new FixtureRunner(sources.RuleSets);

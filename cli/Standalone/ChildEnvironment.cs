@@ -1,15 +1,14 @@
-using Rein.Operator.Compiling;
-using Rein.Operator.Credentials.Storage;
-using Rein.Operator.Injection;
-using Rein.Operator.Notifications;
-using Rein.Operator.Resources;
-using Rein.Protos.Aws;
-using Rein.Protos.Connectors;
+using System.Text.RegularExpressions;
+using Rein.Common.Aws;
+using Rein.Common.Connectors;
+using Rein.Common.Pods;
+using Rein.Operator.Hosting.Standalone;
+using Rein.Policy.Scanning;
 
 namespace Rein.Cli.Standalone;
 
 /// <summary>The environment of a governed child program: pointed at the sidecar, and without the real keys.</summary>
-internal static class ChildEnvironment
+internal static partial class ChildEnvironment
 {
     /// <summary>A shorter secret could be part of another text by chance, so only a variable that equals it is replaced.</summary>
     private const int ShortestEmbeddedSecret = 12;
@@ -17,15 +16,12 @@ internal static class ChildEnvironment
     private static readonly (string Name, string Path)[] BaseUrls =
         [("OPENAI_BASE_URL", "openai/v1"), ("ANTHROPIC_BASE_URL", "anthropic"), ("GOOGLE_GEMINI_BASE_URL", "google")];
 
-    public static void Govern(
-        IDictionary<string, string?> environment,
-        Catalog catalog,
-        Resource<AgentSpec> agent,
+    public static void Govern(IDictionary<string, string?> environment, AgentSetup setup,
         int proxyPort,
         string trustDirectory)
     {
-        HideKeys(environment, catalog);
-        AddPlaceholders(environment, catalog, agent);
+        HideKeys(environment, setup.Secrets.SelectMany(PartsOf));
+        AddPlaceholders(environment, setup);
 
         // Nothing is exempt from the proxy, so that a local model server is governed too.
         foreach (var (name, value) in ClientEnvironment.Trust(trustDirectory).Concat(ClientEnvironment.Proxy(proxyPort, noProxy: "")))
@@ -39,8 +35,7 @@ internal static class ChildEnvironment
             environment.TryAdd(name, $"http://127.0.0.1:{proxyPort}/{path}");
         }
 
-        // With Slack's signing secret, a program could approve its own calls.
-        foreach (var name in NotificationSettings.Variables.Concat(["ALL_PROXY", "all_proxy"]))
+        foreach (var name in AgentSetup.OperatorVariables.Concat(["ALL_PROXY", "all_proxy"]))
         {
             environment.Remove(name);
         }
@@ -49,11 +44,25 @@ internal static class ChildEnvironment
         environment[ClientEnvironment.JavaOptions] = $"{ClientEnvironment.JavaOptionsFor(trustDirectory, proxyPort)} {javaOptions}".Trim();
     }
 
-    /// <summary>Covers every agent's Credentials, and what their sources log in with.</summary>
-    private static void HideKeys(IDictionary<string, string?> environment, Catalog catalog)
+    /// <summary>The names of the variables that still hold what looks like a key, by their names or their values.</summary>
+    public static List<string> RealKeysIn(IDictionary<string, string?> environment) =>
+    [
+        .. environment
+            .Where(variable => IsKey(environment, variable.Key))
+            .Where(variable => KeyName().IsMatch(variable.Key) || SecretScanner.ScanValue(variable.Key, variable.Value).Count > 0)
+            .Select(variable => variable.Key)
+            .Order(StringComparer.Ordinal),
+    ];
+
+    private static bool IsKey(IDictionary<string, string?> environment, string name) =>
+        environment.TryGetValue(name, out var value) && value is { Length: > 0 }
+            && !value.Contains(ClientEnvironment.PlaceholderKey, StringComparison.Ordinal);
+
+    [GeneratedRegex("(API_?KEY|(^|_)TOKEN|SECRET|SECRET_(ACCESS_)?KEY|PASSWORD|PRIVATE_KEY)$", RegexOptions.IgnoreCase)]
+    private static partial Regex KeyName();
+
+    private static void HideKeys(IDictionary<string, string?> environment, IEnumerable<string> secrets)
     {
-        var fetched = catalog.Issued.Values.Select(issued => issued.Value).OfType<string>();
-        var secrets = catalog.Readings.Values.SelectMany(reading => reading.Texts).Concat(fetched).SelectMany(PartsOf);
         foreach (var secret in secrets.Where(secret => secret.Length > 0).Distinct().OrderByDescending(secret => secret.Length))
         {
             foreach (var (name, value) in environment.ToList())
@@ -68,33 +77,41 @@ internal static class ChildEnvironment
                 }
             }
         }
-
-        environment.Remove(SealedFiles.KeyVariable);
     }
 
     private static IEnumerable<string> PartsOf(string secret) =>
         AwsKeys.Parse(secret) is { } keys ? [secret, keys.SecretAccessKey, keys.SessionToken ?? ""] : [secret];
 
     /// <summary>SDKs refuse to start, or to send anything, with no key at all.</summary>
-    private static void AddPlaceholders(IDictionary<string, string?> environment, Catalog catalog, Resource<AgentSpec> agent)
+    private static void AddPlaceholders(IDictionary<string, string?> environment, AgentSetup setup)
     {
-        foreach (var credential in catalog.Credentials.In(agent.Meta.Namespace).Where(credential => CredentialCompiler.Applies(credential, agent)))
+        foreach (var connector in setup.Connectors)
         {
-            if (BuiltInConnectors.Named(credential.Spec.Connector ?? "") is { } connector)
+            foreach (var name in connector.RivalKeyVariables.Where(environment.ContainsKey).Concat(connector.OtherKeyVariables)
+                .Append(connector.KeyVariable))
             {
-                environment[connector.KeyVariable] = ClientEnvironment.PlaceholderKey;
-            }
-
-            if (credential.Spec.Inject?.AwsSigV4 is not null)
-            {
-                environment["AWS_ACCESS_KEY_ID"] = environment["AWS_SECRET_ACCESS_KEY"] = ClientEnvironment.PlaceholderKey;
-                environment.Remove("AWS_SESSION_TOKEN");
+                environment[name] = ClientEnvironment.PlaceholderKey;
             }
         }
 
-        foreach (var name in ClientEnvironment.KeyVariables)
+        if (setup.SignsForAws)
         {
-            environment.TryAdd(name, ClientEnvironment.PlaceholderKey);
+            environment["AWS_ACCESS_KEY_ID"] = environment["AWS_SECRET_ACCESS_KEY"] = ClientEnvironment.PlaceholderKey;
+            environment.Remove("AWS_SESSION_TOKEN");
+        }
+
+        // With no Credential a user's own key stays, and a placeholder must not be preferred to it.
+        foreach (var connector in BuiltInConnectors.All.Where(connector => connector.ServesModels))
+        {
+            if (!connector.RivalKeyVariables.Any(name => IsKey(environment, name)))
+            {
+                environment.TryAdd(connector.KeyVariable, ClientEnvironment.PlaceholderKey);
+            }
+
+            foreach (var name in IsKey(environment, connector.KeyVariable) ? [] : connector.OtherKeyVariables)
+            {
+                environment.TryAdd(name, ClientEnvironment.PlaceholderKey);
+            }
         }
     }
 }

@@ -24,6 +24,8 @@ internal static class ChildProcess
         }
         catch (Win32Exception error)
         {
+            // No program has the terminal, then.
+            Messages.Diversion = null;
             Messages.Say($"Cannot run '{start.FileName}': {Marshal.GetPInvokeErrorMessage(error.NativeErrorCode)}.");
             return CommandNotFound;
         }

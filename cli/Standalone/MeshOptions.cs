@@ -1,14 +1,13 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Rein.Cli.Terminal;
-using Rein.Operator.Approvals;
-using Rein.Operator.Credentials.Fetching;
+using Rein.Common.Hosts;
 using Rein.Operator.Credentials.Storage;
-using Rein.Operator.Ledger;
-using Rein.Operator.Notifications;
+using Rein.Operator.Hosting.Standalone;
+using Rein.Policy;
 using Rein.Policy.Documents;
-using Rein.Sidecar.Forwarding;
-using Rein.Sidecar.Records;
+using Rein.Sidecar.Core.Records;
+using Rein.Sidecar.Io.Network;
 
 namespace Rein.Cli.Standalone;
 
@@ -28,8 +27,6 @@ internal sealed record MeshOptions
     /// <summary>Where grants and rotated refresh tokens are kept. Without it no source is called, since a rotation would be lost.</summary>
     public SealedFiles? Grants { get; init; }
 
-    public AllowedEndpoints CredentialEndpoints { get; init; } = AllowedEndpoints.All;
-
     public bool ClientsNameAgents { get; init; }
 
     /// <summary>Zero picks a free port.</summary>
@@ -41,23 +38,24 @@ internal sealed record MeshOptions
     /// <summary>Zero picks a free port, and null serves no metrics.</summary>
     public int? MetricsPort { get; init; }
 
-    public LedgerOptions Ledger { get; init; } = new();
-
     /// <summary>Where the ledger is kept, if not in the state folder.</summary>
     public string? LedgerDirectory { get; init; }
 
     /// <summary>Where blocks made through the admin API are kept, if not in the state folder.</summary>
     public string? BlockDirectory { get; init; }
 
-    public ApprovalSettings Approvals { get; init; } = new();
-
-    public NotificationSettings Notifications { get; init; } = new();
+    public Func<StandaloneOptions, StandaloneOptions> ConfigureOperator { get; init; } = options => options;
 
     public string UpstreamCaBundle { get; init; } = "";
+
+    public UpstreamProxy? UpstreamProxy { get; init; }
 
     public Action<Diagnostic> Report { get; init; } = Messages.Report;
 
     public Action<ILoggingBuilder> ConfigureLogging { get; init; } = MessageLogger.From(LogLevel.Warning);
+
+    /// <summary>Where the agent works, if that is known.</summary>
+    public Folders? Folders { get; init; }
 
     public UpstreamNetwork Network { get; init; } = new();
 

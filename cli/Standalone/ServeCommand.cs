@@ -2,13 +2,13 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
+using Rein.Cli.Flags;
 using Rein.Cli.Grants;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
-using Rein.Operator.Ledger;
-using Rein.Operator.Resources;
-using Rein.Protos.Pods;
-using Rein.Sidecar.Records;
+using Rein.Common;
+using Rein.Common.Pods;
+using Rein.Operator.Face;
+using Rein.Sidecar.Governance.Records;
 
 namespace Rein.Cli.Standalone;
 
@@ -18,9 +18,6 @@ internal static class ServeCommand
 
     private static readonly TimeSpan CredentialPatience = TimeSpan.FromSeconds(2);
 
-    public static string DefaultStateDirectory =>
-        Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "rein");
-
     public static Command Create()
     {
         var manifests = SharedOptions.Manifests();
@@ -29,15 +26,16 @@ internal static class ServeCommand
         var agent = SharedOptions.Agent("The agent for requests that name none.");
         agent.DefaultValueFactory = _ => "default";
         var ns = SharedOptions.Namespace();
-        var upstreamCa = SharedOptions.UpstreamCa();
+        var upstream = new UpstreamOptions();
         var state = SharedOptions.State("The folder for the CA, the admin token, grants and the ledger.");
         var metricsPort = new Option<ushort?>("--metrics-port") { Description = "A loopback port for Prometheus.", HelpName = "PORT" };
         var retention = new Option<string?>("--retention") { Description = "How long to keep audit records, such as 90d. By default for ever." };
 
         var command = new Command("serve", "Run a local proxy that governs any program pointed at it. Saving a manifest applies it.")
         {
-            manifests, port, adminPort, metricsPort, state, retention, agent, ns, upstreamCa,
+            manifests, port, adminPort, metricsPort, state, retention, agent, ns,
         };
+        upstream.AddTo(command);
         command.SetAction(async (parsed, _) =>
         {
             await using var records = new RecordLog(Console.OpenStandardOutput());
@@ -52,9 +50,9 @@ internal static class ServeCommand
                 ProxyPort = FreePort(port, parsed.GetValue(port)),
                 AdminPort = FreePort(adminPort, parsed.GetValue(adminPort)),
                 MetricsPort = parsed.GetValue(metricsPort),
-                Ledger = new LedgerOptions { Retention = ReadRetention(parsed.GetValue(retention)) },
-                UpstreamCaBundle = SharedOptions.ReadUpstreamCa(parsed.GetValue(upstreamCa)),
-                Notifications = SharedOptions.ReadNotifications(),
+                UpstreamCaBundle = upstream.CaBundle(parsed),
+                UpstreamProxy = upstream.Proxy(parsed),
+                ConfigureOperator = hosted => hosted.WithRetention(ReadRetention(parsed.GetValue(retention))).WithNotifications(),
                 Record = records.Add,
                 ConfigureLogging = MessageLogger.From(LogLevel.Information),
             });
@@ -73,12 +71,12 @@ internal static class ServeCommand
         }
         catch (SocketException error)
         {
-            throw new UserError($"{option.Name} {port}: {error.Message.ToLowerInvariant()}. Choose another port, or 0 for any free one.");
+            throw new UserException($"{option.Name} {port}: {error.Message.ToLowerInvariant()}. Choose another port, or 0 for any free one.");
         }
     }
 
     private static TimeSpan? ReadRetention(string? text) =>
-        text is null ? null : Durations.Parse(text) ?? throw new UserError($"--retention: '{text}' is not a duration, such as 90d.");
+        text is null ? null : Durations.Parse(text) ?? throw new UserException($"--retention: '{text}' is not a duration, such as 90d.");
 
     private static async Task ServeAsync(MeshOptions options)
     {
@@ -88,20 +86,19 @@ internal static class ServeCommand
         // A source that answers promptly has done so by the time that we say we are up. A slow one goes on in the background.
         await Task.WhenAny(mesh.Operator.AwaitCredentialsAsync(options.Agent), Task.Delay(CredentialPatience), stopping);
 
-        var catalog = mesh.Operator.Catalog;
-        foreach (var other in catalog.Agents.Namespaces.Union(catalog.Policies.Namespaces).Except(["", mesh.Operator.Namespace]))
+        foreach (var other in mesh.Operator.OtherNamespaces())
         {
             Messages.Say($"Serving namespace '{mesh.Operator.Namespace}', so the manifests in '{other}' are unused. See --namespace.");
         }
 
-        var agent = catalog.FindAgent(new ObjectKey(mesh.Operator.Namespace, options.Agent))!;
-        if (!catalog.PoliciesFor(agent.Meta.Namespace).Any(policy => policy.Spec.Selects(agent.Meta)))
+        if (!mesh.Operator.SetupOf(options.Agent).HasPolicy)
         {
             Messages.Say($"No Policy applies to agent '{options.Agent}', so requests that name no agent are denied. See --agent.");
         }
 
         Messages.Say($"proxy  http://127.0.0.1:{mesh.ProxyPort}  (trust {Path.Combine(options.StateDirectory, TrustFiles.Authority)})");
-        Messages.Say($"admin  http://127.0.0.1:{mesh.Operator.AdminPort}  (token in {Path.Combine(options.StateDirectory, AdminFiles.Token)})");
+        Messages.Say(
+            $"admin  http://127.0.0.1:{mesh.Operator.AdminPort}  (token in {Path.Combine(options.StateDirectory, AdminProtocol.TokenFile)})");
         if (mesh.Operator.MetricsPort is { } metricsPort)
         {
             Messages.Say($"metrics  http://127.0.0.1:{metricsPort}/metrics");

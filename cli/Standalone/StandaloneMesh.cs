@@ -1,19 +1,16 @@
 using Rein.Cli.Grants;
-using Rein.Operator.Standalone;
-using Rein.Protos.Files;
-using Rein.Sidecar.Config;
-using Rein.Sidecar.Hosting;
+using Rein.Common.Files;
+using Rein.Operator.Hosting.Standalone;
+using Rein.Sidecar.Face;
 
 namespace Rein.Cli.Standalone;
 
 /// <summary>An operator and a sidecar in one process, joined by the same xDS stream as in a cluster.</summary>
-internal sealed class StandaloneMesh(StandaloneOperator hostedOperator, SidecarHost sidecar) : IAsyncDisposable
+internal sealed class StandaloneMesh(StandaloneOperator hostedOperator, EmbeddedSidecar sidecar) : IAsyncDisposable
 {
-    private static readonly TimeSpan StartTimeout = TimeSpan.FromSeconds(60);
-
     public StandaloneOperator Operator { get; } = hostedOperator;
 
-    public IServiceProvider SidecarServices => sidecar.Services;
+    public EmbeddedSidecar Sidecar => sidecar;
 
     public int ProxyPort => sidecar.ProxyPort;
 
@@ -22,32 +19,29 @@ internal sealed class StandaloneMesh(StandaloneOperator hostedOperator, SidecarH
     {
         PrivateDirectory.Create(options.StateDirectory);
         PrivateDirectory.Create(options.LedgerDirectory ?? options.StateDirectory);
-        var started = await StandaloneOperator.StartAsync(new StandaloneOptions
+        PrivateDirectory.Create(options.BlockDirectory ?? options.StateDirectory);
+        var started = await StandaloneOperator.StartAsync(options.ConfigureOperator(new StandaloneOptions
         {
             ManifestPath = options.ManifestPath,
             StateDirectory = options.StateDirectory,
             Grants = options.Grants ?? GrantLocation.Within(options.StateDirectory),
             FetchesCredentials = options.Grants is not null,
-            CredentialEndpoints = options.CredentialEndpoints,
             Namespace = options.Namespace,
+            SoleAgent = options.ClientsNameAgents ? null : options.Agent,
             AdminPort = options.AdminPort,
             MetricsPort = options.MetricsPort,
-            Ledger = options.Ledger,
             LedgerDirectory = options.LedgerDirectory,
             BlockDirectory = options.BlockDirectory,
             UpstreamCaBundle = options.UpstreamCaBundle,
-            Approvals = options.Approvals,
-            Notifications = options.Notifications,
+            UpstreamProxy = options.UpstreamProxy,
             Report = options.Report,
             ConfigureLogging = options.ConfigureLogging,
             Time = options.Time,
-        });
+        }));
 
         try
         {
-            var sidecar = await SidecarHost.StartAsync(SidecarOptionsFor(options, started));
-            await sidecar.Ready.WaitAsync(StartTimeout);
-            return new StandaloneMesh(started, sidecar);
+            return new StandaloneMesh(started, await EmbeddedSidecar.StartAsync(SidecarOptionsFor(options, started)));
         }
         catch
         {
@@ -62,18 +56,16 @@ internal sealed class StandaloneMesh(StandaloneOperator hostedOperator, SidecarH
         await Operator.DisposeAsync();
     }
 
-    private static SidecarOptions SidecarOptionsFor(MeshOptions options, StandaloneOperator started) => new()
-    {
-        Agent = options.Agent,
-        ClientsNameAgents = options.ClientsNameAgents,
-        Operator = new OperatorEndpoint(started.XdsAddress, () => started.XdsToken),
-        PrivateDirectory = options.StateDirectory,
-        TrustDirectory = options.StateDirectory,
-        ProxyPort = options.ProxyPort,
-        Record = options.Record,
-        ConfigureLogging = options.ConfigureLogging,
-        Network = options.Network,
-        ConfigureServices = options.ConfigureSidecar,
-        Time = options.Time,
-    };
+    private static EmbeddedOptions SidecarOptionsFor(MeshOptions options, StandaloneOperator started) =>
+        new(options.Agent, started.XdsAddress, started.XdsToken, options.StateDirectory)
+        {
+            ClientsNameAgents = options.ClientsNameAgents,
+            ProxyPort = options.ProxyPort,
+            Record = options.Record,
+            ConfigureLogging = options.ConfigureLogging,
+            Network = options.Network,
+            Folders = options.Folders,
+            ConfigureServices = options.ConfigureSidecar,
+            Time = options.Time,
+        };
 }

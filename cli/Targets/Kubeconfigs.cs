@@ -1,3 +1,4 @@
+using System.Text;
 using k8s;
 using k8s.KubeConfigModels;
 
@@ -23,6 +24,29 @@ internal static class Kubeconfigs
         };
     }
 
+    /// <summary>The connection for a context, or for the current one. It runs that user's credential plugin, if there is one.</summary>
+    public static KubernetesClientConfiguration Connect(K8SConfiguration config, string? context)
+    {
+        var chosen = config.Contexts.FirstOrDefault(each => each.Name == (context ?? config.CurrentContext))?.ContextDetails;
+        var user = config.Users.FirstOrDefault(each => each.Name == chosen?.User)?.UserCredentials;
+        if (user?.ExternalExecution is not { } execution)
+        {
+            return KubernetesClientConfiguration.BuildConfigFromConfigObject(config, context);
+        }
+
+        static string? Encode(string? pem) => pem is null ? null : Convert.ToBase64String(Encoding.ASCII.GetBytes(pem));
+        var plugin = new ExecPlugin(execution, config.Clusters.FirstOrDefault(each => each.Name == chosen!.Cluster)?.ClusterEndpoint);
+        var credential = plugin.Current();
+        user.ExternalExecution = null;
+        user.Token = credential.Token;
+        user.ClientCertificateData = Encode(credential.Certificate) ?? user.ClientCertificateData;
+        user.ClientKeyData = Encode(credential.Key) ?? user.ClientKeyData;
+
+        var connection = KubernetesClientConfiguration.BuildConfigFromConfigObject(config, context);
+        connection.TokenProvider = string.IsNullOrEmpty(credential.Token) ? null : plugin;
+        return connection;
+    }
+
     /// <summary>Paths are relative to the file that names them, which a merged config no longer knows.</summary>
     private static K8SConfiguration Read(string path)
     {
@@ -39,6 +63,12 @@ internal static class Kubeconfigs
         {
             credentials.ClientCertificate = Resolve(credentials.ClientCertificate);
             credentials.ClientKey = Resolve(credentials.ClientKey);
+
+            // A bare name is looked for on the PATH.
+            if (credentials.ExternalExecution is { Command: { } command } plugin && Path.GetFileName(command) != command)
+            {
+                plugin.Command = Resolve(command);
+            }
         }
 
         return file;

@@ -1,14 +1,20 @@
 using System.Net.Http.Json;
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
-using Rein.Cli.Terminal;
+using Rein.Common;
 using Rein.Operator.Admin;
+using Rein.Operator.Face;
+using Rein.Operator.Face.Cluster;
+using Rein.Operator.Views;
 
 namespace Rein.Cli.Targets;
 
-/// <summary>The Rein that a command acts on, and a client for its admin API. Every failure is a <see cref="UserError"/>.</summary>
+/// <summary>The Rein that a command acts on, and a client for its admin API. Every failure is a <see cref="UserException"/>.</summary>
 internal abstract class Target : IDisposable
 {
+    /// <summary>Under this key, the data of a failure has the status that the server answered with.</summary>
+    protected const string StatusKey = "status";
+
     /// <summary>Null leaves the choice to the server.</summary>
     public string? Namespace { get; init; }
 
@@ -23,7 +29,7 @@ internal abstract class Target : IDisposable
         }
         catch (Exception error) when (error is HttpRequestException or OperationCanceledException && !cancellationToken.IsCancellationRequested)
         {
-            throw new UserError($"Cannot reach {this}: {error.Message}");
+            throw new UserException($"Cannot reach {this}: {error.Message}");
         }
     }
 
@@ -32,7 +38,7 @@ internal abstract class Target : IDisposable
     public async Task<T> CallAsync<T>(HttpMethod method, string route, object? body, params (string Name, object? Value)[] query)
     {
         using var response = await OpenAsync(method, route, body, query);
-        return await ReadAsync<T>(response) ?? throw new UserError($"The answer from {this} is not one of Rein's admin API.");
+        return await ReadAsync<T>(response) ?? throw new UserException($"The answer from {this} is not one of Rein's admin API.");
     }
 
     /// <summary>Every item of a list, page by page.</summary>
@@ -41,7 +47,7 @@ internal abstract class Target : IDisposable
         string? cursor = null;
         do
         {
-            var page = await GetAsync<Page<T>>(route, [.. query, ("limit", Paging.MaxLimit), ("cursor", cursor)]);
+            var page = await GetAsync<Page<T>>(route, [.. query, ("limit", AdminProtocol.MaxPageSize), ("cursor", cursor)]);
             foreach (var item in page.Items)
             {
                 yield return item;
@@ -56,12 +62,12 @@ internal abstract class Target : IDisposable
     public async Task<HttpResponseMessage> OpenAsync(HttpMethod method, string route, object? body, (string Name, object? Value)[] query)
     {
         var parameters = query
-            .Append((Name: "namespace", Value: AllNamespaces ? AdminRequest.AllNamespaces : Namespace))
+            .Append((Name: "namespace", Value: AllNamespaces ? AdminProtocol.AllNamespaces : Namespace))
             .DistinctBy(parameter => parameter.Name)
             .Where(parameter => parameter.Value is not null)
             .Select(parameter => KeyValuePair.Create(parameter.Name, (string?)$"{parameter.Value}"));
-        using var request = new HttpRequestMessage(method, $"{AdminApi.Root[1..]}/{route}{QueryString.Create(parameters)}");
-        request.Content = body is null ? null : JsonContent.Create(body, options: AdminJson.Options);
+        using var request = new HttpRequestMessage(method, $"{AdminProtocol.Root[1..]}/{route}{QueryString.Create(parameters)}");
+        request.Content = body is null ? null : JsonContent.Create(body, options: AdminProtocol.Json);
         var response = await SendAsync(request, CancellationToken.None);
         if (response.IsSuccessStatusCode)
         {
@@ -71,7 +77,8 @@ internal abstract class Target : IDisposable
         using (response)
         {
             // The API server's own errors have a message too.
-            throw new UserError((await ReadAsync<ErrorView>(response))?.Message ?? $"The answer from {this} was {(int)response.StatusCode}.");
+            var message = (await ReadAsync<ErrorView>(response))?.Message ?? $"The answer from {this} was {(int)response.StatusCode}.";
+            throw new UserException(message) { Data = { [StatusKey] = response.StatusCode } };
         }
     }
 
@@ -89,21 +96,11 @@ internal abstract class Target : IDisposable
     {
         try
         {
-            return await JsonSerializer.DeserializeAsync<T>(await response.Content.ReadAsStreamAsync(), AdminJson.Options);
+            return await JsonSerializer.DeserializeAsync<T>(await response.Content.ReadAsStreamAsync(), AdminProtocol.Json);
         }
         catch (JsonException)
         {
             return default;
         }
     }
-}
-
-/// <summary>What came of a block or unblock that was saved.</summary>
-internal sealed record BlockOutcome(int EnforcingPods, int Pods, long ElapsedMs)
-{
-    /// <summary>Set unless the change is in force everywhere. It names the pods.</summary>
-    public string? Problem { get; init; }
-
-    /// <summary>After an unblock, a Policy that blocks the agent all the same.</summary>
-    public string? StillBlocked { get; init; }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Operator.Face;
 
 namespace Rein.Cli.Targets;
 
@@ -27,13 +27,26 @@ internal sealed class TargetOptions
     }
 
     public static string ValidName(string name) =>
-        ResourceNames.IsValid(name) ? name : throw new UserError($"'{name}' is not a valid name: {ResourceNames.Advice}.");
+        ResourceNames.IsValid(name) ? name : throw new UserException($"'{name}' is not a valid name: {ResourceNames.Advice}.");
 
     public bool NamesNamespace(ParseResult parsed) => parsed.GetValue(_namespace) is not null;
 
     /// <summary>The state folder that was named, or the default one if there is no cluster that could be meant.</summary>
     public string? StateDirectory(ParseResult parsed) =>
-        NamesCluster(parsed) ? null : parsed.GetValue(_state) ?? (ClusterTarget.IsConfigured ? null : ServeCommand.DefaultStateDirectory);
+        NamesCluster(parsed) ? null : parsed.GetValue(_state) ?? (ClusterTarget.IsConfigured ? null : LocalTarget.DefaultStateDirectory);
+
+    /// <summary>For a command that needs only the ledger or the blocks, and so works on a state folder whose Rein is not running.</summary>
+    public async Task<Target> OpenAsync(ParseResult parsed)
+    {
+        if (StateDirectory(parsed) is not { } folder || !Directory.Exists(folder) || LocalTarget.AddressIn(folder) is not null)
+        {
+            return Connect(parsed);
+        }
+
+        var ns = parsed.GetValue(_namespace) is { } named ? ValidName(named) : null;
+        var host = await IdleOperator.StartAsync(Path.GetFullPath(folder));
+        return new LocalTarget(host.Address, folder) { Host = host, Namespace = ns, AllNamespaces = parsed.GetValue(_all) };
+    }
 
     public Target Connect(ParseResult parsed)
     {
@@ -41,12 +54,12 @@ internal sealed class TargetOptions
         var ns = parsed.GetValue(_namespace) is { } named ? ValidName(named) : null;
         if (state is not null && NamesCluster(parsed))
         {
-            throw new UserError("--state names a standalone Rein, and --context and --kubeconfig a cluster. Give only one kind.");
+            throw new UserException("--state names a standalone Rein, and --context and --kubeconfig a cluster. Give only one kind.");
         }
 
-        if (!NamesCluster(parsed) && LocalTarget.AddressIn(state ?? ServeCommand.DefaultStateDirectory) is { } address)
+        if (!NamesCluster(parsed) && LocalTarget.AddressIn(state ?? LocalTarget.DefaultStateDirectory) is { } address)
         {
-            var local = new LocalTarget(address, state ?? ServeCommand.DefaultStateDirectory) { Namespace = ns, AllNamespaces = all };
+            var local = new LocalTarget(address, state ?? LocalTarget.DefaultStateDirectory) { Namespace = ns, AllNamespaces = all };
             if (state is null)
             {
                 // A forgotten rein serve must not quietly take a block that was meant for a cluster.
@@ -59,7 +72,12 @@ internal sealed class TargetOptions
         // Someone who has no cluster and has only used rein run means the default folder.
         if (StateDirectory(parsed) is { } folder && (state is not null || Directory.Exists(folder)))
         {
-            throw new UserError($"No Rein is running with its state in {folder}. Start one with rein serve -f PATH --state {folder}.");
+            throw new UserException($"No Rein is running with its state in {folder}. Start one with rein serve -f PATH --state {folder}.");
+        }
+
+        if (!NamesCluster(parsed) && AdminProtocol.ProcessesIn(LocalTarget.DefaultStateDirectory) > 0)
+        {
+            Messages.Say($"Using the cluster. For the runs on this machine, give --state {LocalTarget.DefaultStateDirectory}.");
         }
 
         var configuration = ClusterTarget.Load(parsed.GetValue(_kubeconfig), parsed.GetValue(_context));

@@ -3,13 +3,14 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Rein.Operator.Admin;
+using Rein.Operator.Face;
 
 namespace Rein.Cli.Terminal;
 
 /// <summary>A command's results, as kubectl would lay them out or as JSON. No text in them can act on the terminal.</summary>
 internal sealed partial class Output
 {
-    private static readonly JsonSerializerOptions Compact = new(AdminJson.Options) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Compact = new(AdminProtocol.Json) { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
     private static readonly JsonSerializerOptions Indented = new(Compact) { WriteIndented = true };
 
     private readonly Option<string> _format = new("--output", "-o") { Description = "The format.", DefaultValueFactory = _ => "table" };

@@ -1,12 +1,10 @@
 using System.CommandLine;
-using System.Globalization;
 using System.Text.Json.Nodes;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
-using Rein.Operator.Admin.Routes;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Operator.Face;
 
 namespace Rein.Cli.Traffic;
 
@@ -21,29 +19,33 @@ internal static class EventsCommand
         Option<string?>[] filters =
         [
             SharedOptions.Agent("Only this agent's.")!,
-            new Option<string?>("--verdict") { Description = "Only those with this verdict." }.AcceptOnlyFromAmong([.. EventQuery.Verdicts]),
+            new Option<string?>("--verdict") { Description = "Only those with this verdict." }.AcceptOnlyFromAmong([.. AdminProtocol.Verdicts]),
             new("--reason") { Description = "Only those denied for this reason, such as egress_denied.", HelpName = "REASON" },
             new("--connector") { Description = "Only calls to this connector.", HelpName = "NAME" },
             new("--model") { Description = "Only calls of this model.", HelpName = "NAME" },
-            new("--since") { Description = Moments.Advice, HelpName = "WHEN" },
+            new("--run") { Description = "Only those of this run.", HelpName = "ID" },
+            new("--host") { Description = "Only calls to this host.", HelpName = "NAME" },
+            new("--trace") { Description = "Only those with this trace ID.", HelpName = "ID" },
+            new("--since") { Description = AdminProtocol.MomentAdvice, HelpName = "WHEN" },
         ];
 
         var command = new Command("events", "Print what agents did and what people changed, oldest first.") { follow, tail };
         Array.ForEach(filters, command.Add);
         var output = new Output(command);
         var targets = new TargetOptions(command);
-        command.SetAction(async (parsed, _) =>
+        command.SetAction(async (parsed, cancellationToken) =>
         {
-            var count = parsed.GetValue(tail) is >= 0 and <= Paging.MaxLimit and var valid
+            var count = parsed.GetValue(tail) is >= 0 and <= AdminProtocol.MaxPageSize and var valid
                 ? valid
-                : throw new UserError($"--tail takes 0 to {Paging.MaxLimit}. For all records, use rein audit export.");
-            using var target = targets.Connect(parsed);
+                : throw new UserException($"--tail takes 0 to {AdminProtocol.MaxPageSize}. For all records, use rein audit export.");
+            using var target = await targets.OpenAsync(parsed);
             (string, object?)[] query = [.. filters.Select(filter => (filter.Name[2..], (object?)parsed.GetValue(filter)))];
             var isJson = output.Format(parsed) == "json";
             void Print(JsonObject record) =>
-                Console.WriteLine(isJson ? Output.ToJson(record, indented: false) : Line(LedgerEntry.From(record), target.AllNamespaces));
+                Console.WriteLine(isJson ? Output.ToJson(record, indented: false) : EventLines.Of(LedgerEntry.From(record), target.AllNamespaces));
 
-            var latest = (await target.GetAsync<Page<JsonObject>>("events", [.. query, ("limit", Math.Max(count, 1))])).Items;
+            var latest = await target.ListAsync<JsonObject>("events", [.. query, ("limit", Math.Max(count, 1))]).Take(Math.Max(count, 1))
+                .ToListAsync(cancellationToken);
             latest.Take(count).Reverse().ToList().ForEach(Print);
             if (parsed.GetValue(follow))
             {
@@ -75,7 +77,7 @@ internal static class EventsCommand
 
                 lastFailure = null;
             }
-            catch (UserError error)
+            catch (UserException error)
             {
                 if (error.Message != lastFailure)
                 {
@@ -83,25 +85,5 @@ internal static class EventsCommand
                 }
             }
         }
-    }
-
-    private static string Line(LedgerEntry record, bool withNamespace)
-    {
-        var time = record.Time.ToLocalTime().ToString("MM-dd HH:mm:ss", CultureInfo.InvariantCulture);
-        var agent = withNamespace && !string.IsNullOrEmpty(record.Namespace) ? $"{record.Namespace}/{record.AgentId}" : record.AgentId;
-        string?[] words = record.IsTraffic
-            ?
-            [
-                record.Request,
-                record.Operation is "http.request" || record.Host is null ? null : record.Operation,
-                record.Model,
-                record.Unpriced ? "cost unknown" : record.CostUsd is > 0 and var cost ? Money.Format(cost) : null,
-                record.Reason,
-                record.Rule is null ? null : $"rule {record.Rule}",
-                record.Approver is null ? null : $"decided by {record.Approver}",
-            ]
-            : [record.Operation, record.Resource, record.Count is { } lost ? $"{lost} records lost" : $"by {record.User}", record.Message];
-        var what = string.Join("  ", words.Where(word => !string.IsNullOrEmpty(word)));
-        return Messages.Printable($"{time}  {record.Verdict,-7}  {agent,-20}  {what}");
     }
 }

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using System.Globalization;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Targets;
 using Rein.Cli.Terminal;
-using Rein.Operator.Admin;
-using Rein.Operator.Admin.Routes;
+using Rein.Common;
+using Rein.Operator.Face;
+using Rein.Operator.Views;
 
 namespace Rein.Cli.Traffic;
 
@@ -13,7 +14,7 @@ internal static class UsageCommand
     public static Command Create()
     {
         var agent = SharedOptions.Agent("Only this agent's.");
-        var since = new Option<string>("--since") { Description = Moments.Advice, HelpName = "WHEN", DefaultValueFactory = _ => "24h" };
+        var since = new Option<string>("--since") { Description = AdminProtocol.MomentAdvice, HelpName = "WHEN", DefaultValueFactory = _ => "24h" };
         var until = new Option<string?>("--until") { Description = "The end of the period. By default now.", HelpName = "WHEN" };
         var by = new Option<string>("--by")
         {
@@ -30,10 +31,10 @@ internal static class UsageCommand
             var keys = parsed.GetRequiredValue(by).Split(',', StringSplitOptions.TrimEntries);
             if (keys.Except(["agent", "model", "hour", "day"]).FirstOrDefault() is { } unknown)
             {
-                throw new UserError($"--by: '{unknown}' is not one of agent, model, hour, day.");
+                throw new UserException($"--by: '{unknown}' is not one of agent, model, hour, day.");
             }
 
-            using var target = targets.Connect(parsed);
+            using var target = await targets.OpenAsync(parsed);
             (string, object?)[] query =
             [
                 ("agent", parsed.GetValue(agent)),

@@ -1,5 +1,5 @@
-using Rein.Operator.Xds;
-using Rein.Protos.Files;
+using Rein.Common.Channels;
+using Rein.Common.Files;
 
 namespace Rein.Operator.Admin;
 
@@ -13,6 +13,7 @@ internal static class AdminFiles
     public static BearerToken LoadOrCreateToken(string stateDirectory)
     {
         var path = Path.Combine(stateDirectory, Token);
+        using var alone = FileLock.Take($"{path}.lock");
         if (File.Exists(path) && ReadToken(stateDirectory) is { Length: > 0 } saved)
         {
             return new BearerToken(saved);

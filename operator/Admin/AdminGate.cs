@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http.Features;
 using Rein.Operator.Admin.Access;
 using Rein.Operator.Kube;
 using Rein.Operator.Ledger.Storage;
+using Rein.Operator.Views;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Admin;

@@ -3,9 +3,12 @@ using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Mvc;
+using Rein.Common;
+using Rein.Common.Runs;
 using Rein.Operator.Admin.Access;
-using Rein.Operator.Resources;
-using Rein.Protos;
+using Rein.Operator.Api;
+using Rein.Operator.Kube;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin;
 
@@ -58,6 +61,9 @@ internal sealed class AdminRequest
 
     public static string Valid(string name) =>
         ResourceNames.IsValid(name) ? name : throw AdminError.BadRequest($"'{name}' is not a valid name: {ResourceNames.Advice}.");
+
+    public static string ValidRun(string id) =>
+        RunNames.IsValid(id) ? id : throw AdminError.BadRequest($"'{id}' is the ID of no run: {RunNames.Advice}.");
 
     private string OneNamespace() => string.IsNullOrEmpty(AskedNamespace) ? Fleet.DefaultNamespace : Valid(AskedNamespace);
 

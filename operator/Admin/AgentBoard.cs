@@ -1,6 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 using Rein.Protos;
 
@@ -23,8 +22,10 @@ internal sealed class AgentBoard(IFleet fleet, Distributor distributor, AckTable
         {
             Reason = state.Block?.Reason is { Length: > 0 } reason ? reason : null,
             BlockedBy = state.Block?.Policy is { Length: > 0 } policy ? policy : null,
+            HeldBy = catalog.HolderOf(agent),
             BlockedConnectors = state.BlockedConnectors,
             Pods = pods.Count,
+            Processes = fleet.ProcessesOf(agent) is > 0 and var count ? count : null,
             EnforcingPods = pods.Count(pod => pod.IsEnforcing),
             LaggingPods = [.. pods.Where(pod => !pod.IsEnforcing).OrderBy(pod => pod.Name, StringComparer.Ordinal)],
         };

@@ -1,7 +1,8 @@
+using Rein.Operator.Api;
 using Rein.Operator.Ledger.Limits;
 using Rein.Operator.Ledger.Reports;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
+using Rein.Operator.Views;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Admin;
@@ -28,7 +29,7 @@ internal sealed class AgentSpend(UsageQueries usage, BudgetBook budgets, Distrib
     private async Task<IReadOnlyList<AgentView>> ReadAsync(IReadOnlyList<AgentView> agents, CancellationToken cancellationToken)
     {
         var today = (await usage.TodayAsync(time.GetUtcNow(), cancellationToken)).ToDictionary(row => new ObjectKey(row.Namespace, row.Agent));
-        var all = agents.SelectMany(agent => AgentBudget.Of(distributor.Catalog, KeyOf(agent)));
+        var all = agents.SelectMany(agent => AgentBudget.Of(distributor.Catalog, KeyOf(agent))).Where(each => each.Spec.Scope != BudgetScope.Run);
         var standings = (await budgets.StandingsAsync(all, cancellationToken)).ToLookup(standing => standing.Budget.Agent, BudgetView.Of);
         return
         [

@@ -1,7 +1,9 @@
+using Rein.Operator.Views;
+
 namespace Rein.Operator.Admin;
 
 /// <summary>An agent as the admin API shows it.</summary>
-internal sealed record AgentView(string AgentId, string Namespace, string Status)
+public sealed record AgentView(string AgentId, string Namespace, string Status)
 {
     public const string Active = "active";
     public const string Blocked = "blocked";
@@ -11,6 +13,9 @@ internal sealed record AgentView(string AgentId, string Namespace, string Status
     /// <summary>The Policy that blocks it, unless it is blocked itself.</summary>
     public string? BlockedBy { get; init; }
 
+    /// <summary>Who holds its block against Flux or Argo CD.</summary>
+    public string? HeldBy { get; init; }
+
     public IReadOnlyList<string> BlockedConnectors { get; init; } = [];
 
     public int Pods { get; init; }
@@ -18,6 +23,9 @@ internal sealed record AgentView(string AgentId, string Namespace, string Status
     public int EnforcingPods { get; init; }
 
     public IReadOnlyList<PodView> LaggingPods { get; init; } = [];
+
+    /// <summary>Standalone: how many other processes, such as <c>rein run</c>, govern it now.</summary>
+    public int? Processes { get; init; }
 
     /// <summary>In the current UTC day. Null, like the budgets, if the ledger does not answer.</summary>
     public UsageView? Spend { get; init; }
@@ -32,10 +40,13 @@ internal sealed record AgentView(string AgentId, string Namespace, string Status
 }
 
 /// <summary>The body of <c>PUT /api/v1/agents/NAME</c>.</summary>
-internal sealed record AgentChange(string? Status, string? Reason);
+public sealed record AgentChange(string? Status, string? Reason);
 
 /// <summary>The body of <c>PUT /api/v1/blocks</c>.</summary>
-internal sealed record BlockChange(string? Status, string? Reason, string? Connector, string? AgentId, bool All = false);
+public sealed record BlockChange(string? Status, string? Reason, string? Connector, string? AgentId, bool All = false)
+{
+    public string? RunId { get; init; }
+}
 
 /// <summary>The answer to <c>PUT /api/v1/blocks</c>.</summary>
-internal sealed record BlockView(string Status, int Pods, long EnforcedInMs, DateTimeOffset UpdatedAt);
+public sealed record BlockView(string Status, int Pods, long EnforcedInMs, DateTimeOffset UpdatedAt);

@@ -1,11 +1,12 @@
 using System.Net;
-using System.Text.Json.Nodes;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
+using Rein.Operator.Holds;
 using Rein.Operator.Kube;
 using Rein.Operator.Ledger.Changes;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
 using Rein.Operator.Status;
+using Rein.Operator.Views;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Admin;
@@ -43,11 +44,10 @@ internal sealed class ClusterFleet(KubeApi api, Distributor distributor, Census 
             authors.ActFor(current, user);
         }
 
-        var patch = new JsonObject { ["spec"] = new JsonObject { ["blocked"] = blocked, ["reason"] = reason } };
         try
         {
-            var written = await api.MergeAsync(ResourceKind.Agent.PathOf(agent), patch, CancellationToken.None);
-            await CatchUpAsync(ResourceReader.ReadMeta(written), cancellationToken);
+            var written = await new AgentSwitch(api).SetAsync(agent, blocked, reason, user, CancellationToken.None);
+            await CatchUpAsync(ObjectMeta.Of(written), cancellationToken);
         }
         catch (HttpRequestException error) when (error.StatusCode == HttpStatusCode.NotFound)
         {

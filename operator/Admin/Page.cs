@@ -1,13 +1,15 @@
 using System.Buffers.Text;
 using System.ComponentModel;
+using System.Globalization;
 using System.Text;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin;
 
 /// <summary>Part of a list.</summary>
 /// <param name="Items">This part.</param>
 /// <param name="Next">The cursor for the next, or null at the end.</param>
-internal sealed record Page<T>(IReadOnlyList<T> Items, string? Next = null);
+public sealed record Page<T>(IReadOnlyList<T> Items, string? Next = null);
 
 /// <summary>The query parameters of every list.</summary>
 internal sealed class Paging
@@ -26,6 +28,10 @@ internal sealed class Paging
         >= 1 and <= MaxLimit => Limit.Value,
         _ => throw AdminError.BadRequest($"limit: {Limit} is not from 1 to {MaxLimit}."),
     };
+
+    /// <summary>The cursor of a list that goes by sequence numbers.</summary>
+    public long? Seq() =>
+        Cursor is null ? null : long.TryParse(Cursor, NumberStyles.None, CultureInfo.InvariantCulture, out var seq) ? seq : throw BadCursor();
 
     /// <summary>The cursor is the last key and not a position, so that an item which comes or goes shifts no other.</summary>
     public Page<T> Slice<T>(IEnumerable<T> items, Func<T, string> key)

@@ -1,10 +1,8 @@
-using System.Text.Json.Nodes;
+using System.Net;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Credentials.Reading;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
 using Rein.Operator.Xds;
 using Rein.Policy.Documents;
 
@@ -34,7 +32,10 @@ internal sealed class CredentialAdmission(Distributor distributor, SecretAccess 
         Problem?[] problems =
         [
             missing is null || works ? missing : missing with { Severity = Severity.Warning },
-            CredentialCompiler.FindConflict(credential, catalog),
+            CredentialConflicts.Find(credential, catalog),
+
+            // Its Policy may be applied after it.
+            CredentialTarget.Check(credential, catalog) is { } lost ? lost with { Severity = Severity.Warning } : null,
         ];
         return new([.. credential.Problems, .. problems.OfType<Problem>()]);
     }
@@ -63,15 +64,24 @@ internal sealed class CredentialAdmission(Distributor distributor, SecretAccess 
     private async Task<Problem?> FindMissingAsync(Resource<CredentialSpec> credential, CancellationToken cancellationToken)
     {
         var ns = credential.Meta.Namespace;
-        var secrets = new Dictionary<string, JsonNode?>();
-        foreach (var name in credential.Spec.Source.Inputs().Select(input => input.Source.SecretKeyRef?.Name).OfType<string>().Distinct())
+        var named = credential.Spec.Source.Inputs().Where(input => input.Source.SecretKeyRef is not null);
+        var secrets = new Dictionary<string, Dictionary<string, byte[]>?>();
+        foreach (var inputs in named.GroupBy(input => input.Source.SecretKeyRef!.Name))
         {
-            secrets[name] = await api.FindAsync($"{SecretData.PathIn(ns)}/{name}", cancellationToken);
+            try
+            {
+                // The other keys are left out, or the advice would tell their names to whoever asks.
+                var json = await api.FindAsync($"{SecretData.PathIn(ns)}/{inputs.Key}", cancellationToken);
+                var keys = inputs.Select(input => input.Source.SecretKeyRef!.Key);
+                secrets[inputs.Key] = json is null ? null : SecretData.Of(json).Where(entry => keys.Contains(entry.Key)).ToDictionary();
+            }
+            catch (HttpRequestException error) when (error.StatusCode == HttpStatusCode.Forbidden)
+            {
+                return InputText.Forbidden(inputs.First(), ns).Problem;
+            }
         }
 
-        var reading = new SourceReading(
-            credential,
-            input => InputText.FromSecret(input, ns, secrets[input.Source.SecretKeyRef!.Name] is { } json ? SecretData.Of(json) : null));
+        var reading = new SourceReading(credential, input => InputText.FromSecret(input, ns, secrets[input.Source.SecretKeyRef!.Name]));
         return (CredentialValue.Of(credential, reading) as CredentialValue.Failed)?.Problem;
     }
 }

@@ -1,14 +1,17 @@
+using Rein.Operator.Api;
 using Rein.Operator.Certificates;
-using Rein.Operator.Cluster;
+using Rein.Operator.Compiling;
 using Rein.Operator.Injection;
+using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using Rein.Operator.Validation;
+using Rein.Operator.Xds;
 
 namespace Rein.Operator.Admission;
 
 /// <summary>The two pod webhooks: one injects, and one checks the pod that is left when every mutating webhook has run.</summary>
-internal sealed class PodAdmission(OperatorSettings settings, ServerVersion server, ServingIdentity identity, AgentRegistrar registrar)
+internal sealed class PodAdmission(OperatorSettings settings, ServerVersion server, ServingIdentity identity, Distributor distributor)
 {
     private const string EphemeralContainers = "ephemeralcontainers";
 
@@ -19,6 +22,7 @@ internal sealed class PodAdmission(OperatorSettings settings, ServerVersion serv
         if (request.SubResource == EphemeralContainers)
         {
             var governed = PodInjector.GovernEphemeral(pod, request.OldObject, problems);
+            PodGuard.CheckEphemeral(governed, problems);
             return new AdmissionResult(problems.ToList(), JsonPatch.Between(pod, governed));
         }
 
@@ -28,13 +32,16 @@ internal sealed class PodAdmission(OperatorSettings settings, ServerVersion serv
             return AdmissionResult.Allowed;
         }
 
+        var plan = InjectionPlan.For(pod, context, problems);
+        plan = plan with { KeyVariables = KeyVariablesOf(new ObjectKey(request.Namespace, plan.Agent)) };
+
         // Guarded here as well, so that rules never land in a pod on the node's network even if the other webhook is skipped.
-        var injected = PodInjector.Inject(pod, InjectionPlan.For(pod, context, problems), context, problems);
-        PodGuard.Check(injected, problems);
+        var injected = PodInjector.Inject(pod, plan, context, problems);
+        PodGuard.Check(injected, settings.Sidecar, problems);
         return new AdmissionResult(problems.ToList(), JsonPatch.Between(pod, injected));
     }
 
-    public async Task<AdmissionResult> GuardAsync(AdmissionRequest request, bool isGoverned, CancellationToken cancellationToken)
+    public AdmissionResult Guard(AdmissionRequest request, bool isGoverned)
     {
         if (request.OldObject is not null)
         {
@@ -51,11 +58,35 @@ internal sealed class PodAdmission(OperatorSettings settings, ServerVersion serv
         var problems = new ProblemList();
         var plan = InjectionPlan.For(pod, context, problems);
         InjectionCheck.CheckNew(pod, plan, context, problems);
-        PodGuard.Check(pod, problems);
+        PodGuard.Check(pod, settings.Sidecar, problems);
 
         var result = new AdmissionResult(problems.ToList());
-        var agent = new ObjectKey(request.Namespace, plan.Agent);
-        return result.IsAllowed ? await registrar.AdmitAsync(agent, pod.ServiceAccount(), request.IsDryRun, cancellationToken) : result;
+        return result.IsAllowed ? new([.. CheckAgent(new ObjectKey(request.Namespace, plan.Agent), pod.ServiceAccount())]) : result;
+    }
+
+    /// <summary>The Agent of a first pod is registered only after it.</summary>
+    private string[] KeyVariablesOf(ObjectKey key)
+    {
+        var catalog = distributor.Catalog;
+        var agent = (catalog with { AssumesUnknownAgents = true }).FindAgent(key);
+        var connectors = agent is null ? [] : CredentialTarget.KeyedConnectors(catalog, agent);
+        return [.. connectors.Where(connector => connector.ServesModels).Select(connector => connector.KeyVariable)];
+    }
+
+    private IEnumerable<Problem> CheckAgent(ObjectKey key, string serviceAccount)
+    {
+        var agent = distributor.Catalog.Agents.Find(key);
+        if (agent?.Spec.ServiceAccountName is { } required && required != serviceAccount)
+        {
+            var message = $"Agent '{key.Name}' is only for service account '{required}', not '{serviceAccount}'.";
+            yield return new Problem("spec.serviceAccountName", message);
+        }
+
+        if (agent is null && !settings.RegisterAgents)
+        {
+            const string Path = $"metadata.annotations[{PodNames.AgentAnnotation}]";
+            yield return Problem.Warning(Path, $"Agent '{key.Name}' does not exist. The pod is denied everything until you create it.");
+        }
     }
 
     private static AdmissionResult GuardUpdate(AdmissionRequest request)
@@ -67,7 +98,8 @@ internal sealed class PodAdmission(OperatorSettings settings, ServerVersion serv
         }
         else if (request.SubResource == EphemeralContainers)
         {
-            PodGuard.Check(request.Object, problems);
+            InjectionCheck.CheckEphemeral(request.OldObject!, problems);
+            PodGuard.CheckEphemeral(request.Object, problems);
         }
         else
         {
@@ -78,5 +110,8 @@ internal sealed class PodAdmission(OperatorSettings settings, ServerVersion serv
     }
 
     private InjectionContext ContextOf(AdmissionRequest request, bool isGoverned) =>
-        new(settings, server, identity.AuthorityPem, request.Namespace, isGoverned);
+        new(settings, server, identity.AuthorityPem, request.Namespace, isGoverned)
+        {
+            AssignedUids = UidRange.Parse(distributor.Catalog.Namespaces.GetValueOrDefault(request.Namespace)?.UidRange),
+        };
 }

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
+using Rein.Operator.Kube;
 using Rein.Operator.Validation;
 using Rein.Operator.Xds;
 using Rein.Policy.Documents;
@@ -9,6 +11,8 @@ namespace Rein.Operator.Admission;
 /// <summary>The webhook for Rein's own resources. It refuses mistakes, but never stands between a person and a block.</summary>
 internal sealed class ResourceAdmission(Distributor distributor, CredentialAdmission credentials)
 {
+    private const string Denied = "Until that is mended, the agents of this Policy are denied.";
+
     public async Task<AdmissionResult> ValidateAsync(AdmissionRequest request, CancellationToken cancellationToken)
     {
         // Labels and finalizers must stay editable on a resource that got in with errors.
@@ -21,7 +25,7 @@ internal sealed class ResourceAdmission(Distributor distributor, CredentialAdmis
         Resource? Read(JsonNode? json) =>
             json is null
                 ? null
-                : ResourceReader.Read(kind, ResourceReader.ReadMeta(json) with { Namespace = request.Namespace }, json, RunMode.Cluster);
+                : ResourceReader.Read(kind, ObjectMeta.Of(json) with { Namespace = request.Namespace }, json, RunMode.Cluster);
 
         return Read(request.Object)! switch
         {
@@ -51,6 +55,9 @@ internal sealed class ResourceAdmission(Distributor distributor, CredentialAdmis
             .. policy.Problems,
             .. policy.IsValid ? ReferenceChecks.UnknownInEgress(policy, catalog) : [],
             .. ReferenceChecks.UnknownInBlock(policy, catalog),
+
+            // Only a warning, since the pack may be applied in the same moment.
+            .. ReferenceChecks.UnusablePacks(policy, catalog).Select(problem => Problem.Warning(problem.Path, $"{problem.Message} {Denied}")),
         ];
     }
 }

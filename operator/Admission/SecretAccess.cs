@@ -1,9 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using k8s.Models;
-using Rein.Operator.Admin.Access;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Admission;
 

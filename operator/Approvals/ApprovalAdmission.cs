@@ -1,8 +1,7 @@
 using System.Text.Json.Nodes;
-using Rein.Operator.Admission;
-using Rein.Operator.Cluster;
-using Rein.Operator.Injection;
-using Rein.Operator.Validation;
+using Rein.Operator.Api;
+using Rein.Operator.Kube;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Approvals;
 

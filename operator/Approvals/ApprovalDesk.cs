@@ -1,9 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
+using Rein.Common.Approvals;
+using Rein.Operator.Api;
 using Rein.Operator.Ledger.Audit;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 using Rein.Protos;
-using Rein.Protos.Approvals;
 
 namespace Rein.Operator.Approvals;
 

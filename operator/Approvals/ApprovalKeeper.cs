@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Logging;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Approvals;

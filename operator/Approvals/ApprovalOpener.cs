@@ -1,7 +1,8 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 using Rein.Protos;
 

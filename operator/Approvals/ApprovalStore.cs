@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Approvals;
 

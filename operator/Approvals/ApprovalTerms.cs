@@ -1,5 +1,6 @@
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
 using Rein.Protos;
 
 namespace Rein.Operator.Approvals;
@@ -9,8 +10,6 @@ internal static class ApprovalTerms
 {
     private const string AgentBlocked = "The agent was blocked.";
     private const string ConnectorBlocked = "The connector was blocked.";
-
-    public static readonly TimeSpan Longest = TimeSpan.FromHours(24);
 
     private static readonly TimeSpan DefaultTimeout = TimeSpan.FromMinutes(5);
 

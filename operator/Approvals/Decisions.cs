@@ -1,5 +1,5 @@
-using Rein.Operator.Admin;
-using Rein.Operator.Resources;
+using Rein.Common;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Approvals;
 
@@ -17,7 +17,7 @@ internal enum ObjectionKind
 }
 
 /// <summary>The rules for deciding, which are the same for kubectl, the admin API and Slack.</summary>
-internal sealed class Decisions(ApprovalStore store, IFleet fleet, TimeProvider time)
+internal sealed class Decisions(ApprovalStore store, IAgentAccounts agents, TimeProvider time)
 {
     private const int MaxCommentLength = 500;
 
@@ -25,7 +25,7 @@ internal sealed class Decisions(ApprovalStore store, IFleet fleet, TimeProvider 
 
     public Objection? Check(Approval approval, Choice choice, string user)
     {
-        var accounts = fleet.ServiceAccountsOf(approval.Agent).Append(approval.Spec.ServiceAccount);
+        var accounts = agents.ServiceAccountsOf(approval.Agent).Append(approval.Spec.ServiceAccount);
         if (accounts.Any(account => user == $"system:serviceaccount:{approval.Key.Namespace}:{account}"))
         {
             return new Objection(ObjectionKind.NotAllowed, $"{user} is the service account of agent '{approval.Spec.Agent}', so it may not decide.");
@@ -89,7 +89,7 @@ internal sealed class Decisions(ApprovalStore store, IFleet fleet, TimeProvider 
     private static string? FindMistake(Choice choice) => choice switch
     {
         { For: not null, Decision: ApprovalDecision.Deny } => "'for' goes only with an approval.",
-        { For: { } text } when !(Durations.Parse(text) <= ApprovalTerms.Longest) => $"'{text}' is not a duration of up to 24h, such as 15m.",
+        { For: { } text } when !(Durations.Parse(text) <= Approval.Longest) => $"'{text}' is not a duration of up to 24h, such as 15m.",
         { Comment.Length: > MaxCommentLength } => $"A comment may have {MaxCommentLength} characters at most.",
         _ => null,
     };

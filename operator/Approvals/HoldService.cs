@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Rein.Common;
 using Rein.Operator.Kube;
 using Rein.Operator.Xds;
 using Rein.Protos;

@@ -1,8 +1,8 @@
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
+using Rein.Common.Certificates;
 using Rein.Operator.Kube;
-using Rein.Protos.Certificates;
 
 namespace Rein.Operator.Certificates;
 

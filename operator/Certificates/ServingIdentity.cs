@@ -2,11 +2,11 @@ using System.Net.Security;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
-using Rein.Operator.Cluster;
-using Rein.Operator.Resources;
-using Rein.Operator.Xds;
-using Rein.Protos.Certificates;
-using Rein.Protos.Hosts;
+using Rein.Common;
+using Rein.Common.Certificates;
+using Rein.Common.Channels;
+using Rein.Common.Hosts;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Certificates;
 

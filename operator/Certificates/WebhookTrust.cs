@@ -2,8 +2,8 @@ using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using Rein.Operator.Cluster;
 using Rein.Operator.Kube;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Certificates;

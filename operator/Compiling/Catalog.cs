@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Credentials.Renewal;
-using Rein.Operator.Resources;
+using Rein.Common.Hosts;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Compiling;
 
@@ -19,6 +18,9 @@ internal sealed record Catalog
 
     public ResourceIndex<CredentialSpec> Credentials { get; init; } = ResourceIndex<CredentialSpec>.Empty;
 
+    /// <summary>ClusterRulePacks are under the empty namespace.</summary>
+    public ResourceIndex<RulePackSpec> Packs { get; init; } = ResourceIndex<RulePackSpec>.Empty;
+
     /// <summary>What each Credential's Secrets, variables and files hold. It has no entry until they have been read.</summary>
     public ImmutableDictionary<ObjectKey, SourceReading> Readings { get; init; } = ImmutableDictionary<ObjectKey, SourceReading>.Empty;
 
@@ -29,6 +31,8 @@ internal sealed record Catalog
 
     /// <summary>PEM roots that upstreams may chain to, beside the public ones.</summary>
     public string UpstreamCaBundle { get; init; } = "";
+
+    public UpstreamProxy? UpstreamProxy { get; init; }
 
     /// <summary>The PEM public key that sidecars check approvals with.</summary>
     public string ApprovalKey { get; init; } = "";
@@ -54,6 +58,11 @@ internal sealed record Catalog
         if (kind == ResourceKind.Agent)
         {
             return Agents.Find(key);
+        }
+
+        if (kind.IsPack)
+        {
+            return Packs.Find(key);
         }
 
         return kind == ResourceKind.Credential ? Credentials.Find(key) : Policies.Find(key);
@@ -93,6 +102,7 @@ internal sealed record Catalog
         Resource<AgentSpec> agent => this with { Agents = Agents.With(agent) },
         Resource<PolicySpec> policy => this with { Policies = Policies.With(policy) },
         Resource<CredentialSpec> credential => this with { Credentials = Credentials.With(credential) },
+        Resource<RulePackSpec> pack => this with { Packs = Packs.With(pack) },
         _ => throw new ArgumentException($"{resource.Kind} is not part of the catalog.", nameof(resource)),
     };
 
@@ -101,6 +111,11 @@ internal sealed record Catalog
         if (kind == ResourceKind.Agent)
         {
             return this with { Agents = Agents.Without(key) };
+        }
+
+        if (kind.IsPack)
+        {
+            return this with { Packs = Packs.Without(key) };
         }
 
         return kind == ResourceKind.Credential

@@ -14,5 +14,7 @@ internal sealed class CompiledState(AgentState state)
     /// <summary>Whether the agent can do nothing under this state, whatever its config says.</summary>
     public bool StopsEverything { get; } = state.Block is not null || state.Unknown.Length > 0;
 
-    public bool StopsAnything => StopsEverything || state.ConnectorBlocks.Count > 0;
+    public bool StopsAnything => StopsEverything || state.ConnectorBlocks.Count > 0 || state.RunBlocks.Count > 0;
+
+    public Block? BlockOf(string run) => state.RunBlocks.FirstOrDefault(blocked => blocked.Run == run)?.Block;
 }

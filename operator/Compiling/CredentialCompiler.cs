@@ -1,13 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
+using Rein.Operator.Api;
 using Rein.Protos;
-using Rein.Protos.Connectors;
-using Rein.Protos.Hosts;
 
 namespace Rein.Operator.Compiling;
 
-/// <summary>Compiles a Credential, and finds the ones that compete with it.</summary>
+/// <summary>Compiles a Credential.</summary>
 internal static class CredentialCompiler
 {
     /// <summary>Unlike a Policy, a Credential that names nobody applies to nobody.</summary>
@@ -15,19 +12,21 @@ internal static class CredentialCompiler
         credential.Spec is not { Agents: null, AgentSelector: null } && credential.Spec.Selects(agent.Meta);
 
     /// <summary>Gives null while its source is yet to be read.</summary>
-    public static CredentialConfig? Compile(Resource<CredentialSpec> credential, Catalog catalog)
+    public static CredentialConfig? Compile(Resource<CredentialSpec> credential, Catalog catalog, IEnumerable<Resource<PolicySpec>> policies)
     {
         var spec = credential.Spec;
+        var target = CredentialTarget.Of(spec, policies);
         var config = new CredentialConfig
         {
             Name = credential.Meta.Name,
-            Hosts = { HostsOf(spec).Select(host => host.Pattern.WithPort(host.Port)) },
+            Hosts = { target.Hosts.Select(host => host.Pattern.WithPort(host.Port)) },
+            ConnectorUrl = target.ConnectorUrl,
             AllowPlaintext = spec.AllowPlaintext,
         };
 
-        if (!credential.IsValid)
+        if (!credential.IsValid || target.Fault is not null)
         {
-            config.Unavailable = Problem.Join(credential.Errors.Take(1));
+            config.Unavailable = target.Fault ?? Problem.Join(credential.Errors.Take(1));
             return config;
         }
 
@@ -40,34 +39,6 @@ internal static class CredentialCompiler
         SetState(config, spec.Source, value);
         SetInjection(config, spec.Inject);
         return config;
-    }
-
-    public static IEnumerable<(HostPattern Pattern, int? Port)> HostsOf(CredentialSpec spec)
-    {
-        foreach (var host in BuiltInConnectors.Named(spec.Connector ?? "")?.Hosts ?? spec.Hosts ?? [])
-        {
-            if (HostPattern.TryParse(host, out var pattern, out var port))
-            {
-                yield return (pattern, port);
-            }
-        }
-    }
-
-    /// <summary>Describes the first other Credential that has an agent and a host in common with this one.</summary>
-    public static Problem? FindConflict(Resource<CredentialSpec> credential, Catalog catalog)
-    {
-        var conflicts =
-            from other in catalog.Credentials.In(credential.Meta.Namespace)
-            where other.Key != credential.Key
-            from ours in HostsOf(credential.Spec)
-            where HostsOf(other.Spec).Any(theirs => Overlap(ours, theirs))
-            from agent in CandidateAgents(credential, catalog)
-            where Applies(credential, agent) && Applies(other, agent)
-            select $"Credential '{other.Meta.Name}' also gives agent '{agent.Meta.Name}' a key for {ours.Pattern.WithPort(ours.Port)}";
-
-        return conflicts.FirstOrDefault() is { } conflict
-            ? Problem.Warning("spec", $"{conflict}, so calls there are refused. Remove one, or narrow its agents or hosts.")
-            : null;
     }
 
     private static void SetState(CredentialConfig config, CredentialSource source, CredentialValue value)
@@ -120,13 +91,4 @@ internal static class CredentialCompiler
                 break;
         }
     }
-
-    private static IEnumerable<Resource<AgentSpec>> CandidateAgents(Resource<CredentialSpec> credential, Catalog catalog) =>
-        credential.Spec.Agents?.Select(name => catalog.FindAgent(credential.Key with { Name = name })).OfType<Resource<AgentSpec>>()
-        ?? catalog.Agents.In(credential.Meta.Namespace);
-
-    private static bool Overlap((HostPattern Pattern, int? Port) one, (HostPattern Pattern, int? Port) other) =>
-        one.Pattern.Overlaps(other.Pattern) && PortsOf(one.Port).Intersect(PortsOf(other.Port)).Any();
-
-    private static int[] PortsOf(int? port) => port is { } named ? [named] : [Destination.HttpPort, Destination.HttpsPort];
 }

@@ -1,9 +1,5 @@
-using Rein.Operator.Credentials;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Credentials.Renewal;
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
-using Rein.Protos.Aws;
+using Rein.Common.Aws;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Compiling;
 

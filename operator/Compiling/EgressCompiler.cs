@@ -1,7 +1,7 @@
-using Rein.Operator.Resources;
+using Rein.Common.Connectors;
+using Rein.Common.Hosts;
+using Rein.Operator.Api;
 using Rein.Protos;
-using Rein.Protos.Connectors;
-using Rein.Protos.Hosts;
 
 namespace Rein.Operator.Compiling;
 
@@ -15,11 +15,11 @@ internal sealed class EgressCompiler(IReadOnlyList<Resource<PolicySpec>> policie
     /// </summary>
     public IEnumerable<EgressRule> Allows(IEnumerable<EgressRuleSpec> rules, Resource<PolicySpec> owner)
     {
-        var trusted = policies.Where(policy => owner.Kind.Namespaced || !policy.Kind.Namespaced).Prepend(owner);
         foreach (var rule in rules)
         {
             var targets = rule.Connector is { } name
-                ? BuiltIn(name, [Destination.HttpsPort]).Concat(Custom(name, trusted).Take(1))
+                ? BuiltIn(BuiltInConnectors.Named(name) ?? CloudFor(name, owner), [Destination.HttpsPort])
+                .Concat(Custom(name, TrustedBy(owner)).Take(1))
                 : [Addressed(rule, DefaultPorts(rule.Protocol))];
 
             foreach (var target in targets)
@@ -35,10 +35,18 @@ internal sealed class EgressCompiler(IReadOnlyList<Resource<PolicySpec>> policie
         select Narrow(target, rule);
 
     /// <summary>A deny or block means every definition of a connector, so that redefining it gains nothing.</summary>
-    public IEnumerable<EgressRule> EverywhereNamed(string connector) => BuiltIn(connector, ports: []).Concat(Custom(connector, policies));
+    public IEnumerable<EgressRule> EverywhereNamed(string connector) =>
+        BuiltIn(BuiltInConnectors.Named(connector) ?? CloudConnectors.Named(connector), ports: []).Concat(Custom(connector, policies));
 
-    private static IEnumerable<EgressRule> BuiltIn(string name, uint[] ports) =>
-        (BuiltInConnectors.Named(name)?.Hosts ?? []).Select(host => new EgressRule { Host = host, Ports = { ports }, Connector = name });
+    /// <summary>The definitions of the cloud connectors that a Policy allows by name, one for each host.</summary>
+    public IEnumerable<Connector> CloudsAllowedBy(Resource<PolicySpec> owner) =>
+        from name in owner.Spec.Egress.Allow.Select(rule => rule.Connector).OfType<string>().Distinct()
+        let cloud = CloudFor(name, owner)
+        from host in cloud?.Hosts ?? []
+        select new Connector { Name = name, Url = $"https://{host}", Protocol = cloud!.Protocol };
+
+    private static IEnumerable<EgressRule> BuiltIn(BuiltInConnector? connector, uint[] ports) =>
+        (connector?.Hosts ?? []).Select(host => new EgressRule { Host = host, Ports = { ports }, Connector = connector!.Name });
 
     private static IEnumerable<EgressRule> Custom(string name, IEnumerable<Resource<PolicySpec>> definers)
     {
@@ -81,4 +89,10 @@ internal sealed class EgressCompiler(IReadOnlyList<Resource<PolicySpec>> policie
 
         return target;
     }
+
+    private IEnumerable<Resource<PolicySpec>> TrustedBy(Resource<PolicySpec> owner) =>
+        policies.Where(policy => owner.Kind.Namespaced || !policy.Kind.Namespaced).Prepend(owner);
+
+    private BuiltInConnector? CloudFor(string name, Resource<PolicySpec> owner) =>
+        Custom(name, TrustedBy(owner)).Any() ? null : CloudConnectors.Named(name);
 }

@@ -1,4 +1,4 @@
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 using Rein.Protos;
 
 namespace Rein.Operator.Compiling;
@@ -11,24 +11,30 @@ internal static class LimitsCompiler
         var limits = new Limits
         {
             Budgets = { spec.Limits.Budgets.Select(Compile) },
-            Rates = { spec.Limits.Rates.Select(rate => new Rate { Name = rate.Name, Connector = rate.Connector ?? "" }) },
+            Rates = { spec.Limits.Rates.Select(Compile) },
             Hours = spec.Limits.Hours is { } hours ? Compile(hours) : null,
             IdenticalToolCalls = (uint)(spec.Limits.IdenticalToolCalls ?? 0),
             BlockOnLoop = spec.Limits.BlockOnLoop,
         };
-        var audit = new AuditSettings { Required = spec.Audit.Required, CaptureHeaders = { spec.Audit.CaptureHeaders } };
+        var audit =
+            new AuditSettings { Required = spec.Audit.Required, Arguments = spec.Audit.Arguments, CaptureHeaders = { spec.Audit.CaptureHeaders } };
 
         config.Limits = limits.CalculateSize() > 0 ? limits : null;
         config.AuditSettings = audit.CalculateSize() > 0 ? audit : null;
         config.Prices.AddRange(spec.Models.Prices.Select(Compile));
+        config.PriceTable = spec.Models.PriceTable ?? "";
     }
 
     private static Budget Compile(BudgetSpec budget) => new()
     {
         Name = budget.Name,
         InTokens = budget.Tokens is not null,
+        CapOutput = budget.CapOutput,
+        PerRun = budget.Scope == BudgetScope.Run,
         Terms = $"{budget.Usd}/{budget.Tokens}/{budget.Per}/{budget.TimeZone}/{budget.Scope}",
     };
+
+    private static Rate Compile(RateSpec rate) => new() { Name = rate.Name, Connector = rate.Connector ?? "", PerRun = rate.Scope == RateScope.Run };
 
     private static AllowedHours Compile(HoursSpec hours) => new()
     {
@@ -41,11 +47,13 @@ internal static class LimitsCompiler
     private static ModelPrice Compile(PriceSpec price) => new()
     {
         Model = price.Model,
-        Input = price.Input,
-        Output = price.Output,
+        Input = price.Input ?? "",
+        Output = price.Output ?? "",
         Cached = price.Cached ?? "",
         CacheWrite = price.CacheWrite ?? "",
         CacheWrite1H = price.CacheWrite1h ?? "",
         Reasoning = price.Reasoning ?? "",
+        Tier = price.Tier ?? "",
+        OtherRates = { price.OtherRates().ToDictionary() },
     };
 }

@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Compiling;
 
@@ -22,10 +22,15 @@ internal sealed class ResourceIndex<TSpec>
 
     public Resource<TSpec>? Find(ObjectKey key) => Of(key.Namespace).ByName.GetValueOrDefault(key.Name);
 
+    /// <summary>The same object for as long as no spec or label in the namespace changes, so what is derived from those can be kept.</summary>
+    public object EditionOf(string ns) => Of(ns).Edition;
+
     public ResourceIndex<TSpec> With(Resource<TSpec> resource)
     {
-        var byName = Of(resource.Meta.Namespace).ByName.SetItem(resource.Meta.Name, resource);
-        return new(_namespaces.SetItem(resource.Meta.Namespace, new Members(byName)));
+        var members = Of(resource.Meta.Namespace);
+        var isAlike = Find(resource.Key) is { } before && ReferenceEquals(before.Spec, resource.Spec) && before.Meta.HasSameLabels(resource.Meta);
+        var byName = members.ByName.SetItem(resource.Meta.Name, resource);
+        return new(_namespaces.SetItem(resource.Meta.Namespace, new Members(byName, isAlike ? members.Edition : null)));
     }
 
     public ResourceIndex<TSpec> Without(ObjectKey key)
@@ -36,8 +41,10 @@ internal sealed class ResourceIndex<TSpec>
 
     private Members Of(string ns) => _namespaces.GetValueOrDefault(ns, NoResources);
 
-    private sealed class Members(ImmutableSortedDictionary<string, Resource<TSpec>> byName)
+    private sealed class Members(ImmutableSortedDictionary<string, Resource<TSpec>> byName, object? edition = null)
     {
+        public object Edition { get; } = edition ?? new object();
+
         public ImmutableSortedDictionary<string, Resource<TSpec>> ByName => byName;
 
         /// <summary>Every agent of a namespace goes through all of these when it is compiled, and walking the tree is slow.</summary>

@@ -1,15 +1,16 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
+using Rein.Common;
+using Rein.Common.Channels;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Fetching;
 using Rein.Operator.Credentials.Renewal;
+using Rein.Operator.Credentials.Storage;
 using Rein.Operator.Kube;
-using Rein.Operator.Ledger;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 using Rein.Protos;
-using Rein.Protos.Xds;
 using GrpcStatus = Grpc.Core.Status;
 
 namespace Rein.Operator.Credentials;

@@ -5,16 +5,16 @@ using Rein.Operator.Credentials.Renewal;
 using Rein.Operator.Credentials.Sources;
 using Rein.Operator.Credentials.Storage;
 using Rein.Operator.Kube;
-using Rein.Operator.Standalone;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Credentials;
 
 /// <summary>Puts Credentials' sources together. The two modes differ only in where things are kept, and in who renews.</summary>
 internal static class CredentialServices
 {
-    public static void AddClusterCredentials(this IServiceCollection services, AllowedEndpoints allowed, string caBundle)
+    public static void AddClusterCredentials(this IServiceCollection services, AllowedEndpoints allowed, Outbound outbound)
     {
-        AddShared(services, allowed, caBundle);
+        AddShared(services, allowed, outbound);
         services.AddSingleton<OwnSecrets>();
         services.AddSingleton<IOnDemandInputs, ServiceAccountTokens>();
         services.AddSingleton<IIssuedKeyStore, ClusterIssuedKeys>();
@@ -24,23 +24,28 @@ internal static class CredentialServices
         services.AddSingleton<ILeaderDuty>(provider => provider.GetRequiredService<CredentialRenewer>());
     }
 
-    public static void AddLocalCredentials(this IServiceCollection services, StandaloneOptions options)
+    public static void AddLocalCredentials(
+        this IServiceCollection services,
+        AllowedEndpoints allowed,
+        Outbound outbound,
+        SealedFiles grants,
+        bool fetches)
     {
-        AddShared(services, options.CredentialEndpoints, options.UpstreamCaBundle);
-        services.AddSingleton(new GrantFiles(options.Grants));
+        AddShared(services, allowed, outbound);
+        services.AddSingleton(new GrantFiles(grants));
         services.AddSingleton<IOnDemandInputs, CommandInputs>();
         services.AddSingleton<IIssuedKeyStore, LocalIssuedKeys>();
-        services.AddSingleton<IRefreshTokenStore>(new LocalRefreshTokens(options.Grants));
-        if (options.FetchesCredentials)
+        services.AddSingleton<IRefreshTokenStore>(new LocalRefreshTokens(grants));
+        if (fetches)
         {
             services.AddHostedService<SoleLeader>();
         }
     }
 
-    private static void AddShared(IServiceCollection services, AllowedEndpoints allowed, string caBundle)
+    private static void AddShared(IServiceCollection services, AllowedEndpoints allowed, Outbound outbound)
     {
         services.AddSingleton(allowed);
-        services.AddSingleton(_ => new SourceHandler(allowed, caBundle));
+        services.AddSingleton(_ => new SourceHandler(allowed, outbound));
         services.AddSingleton<OAuthSource>();
         services.AddSingleton<KeyFetcher>();
         services.AddSingleton<CredentialRenewer>();

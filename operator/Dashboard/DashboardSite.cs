@@ -1,9 +1,10 @@
 using System.Net.Http.Headers;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.StaticFiles;
-using Rein.Operator.Admin;
-using Rein.Operator.Xds;
+using Rein.Common.Channels;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Dashboard;
 
@@ -12,12 +13,14 @@ namespace Rein.Operator.Dashboard;
 /// cookie, that goes neither to other ports of this machine nor along with requests that other sites make.
 /// </summary>
 /// <param name="send">Sends a request to the admin API.</param>
-internal sealed partial class DashboardSite(Func<HttpRequestMessage, CancellationToken, Task<HttpResponseMessage>> send)
+public sealed partial class DashboardSite(Func<HttpRequestMessage, CancellationToken, Task<HttpResponseMessage>> send)
 {
     /// <summary>Trusted Types make the browser itself refuse to turn any string into markup.</summary>
     private const string ContentPolicy =
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         + "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+    private const int MaxBodyBytes = 256 * 1024;
 
     private static readonly FileExtensionContentTypeProvider ContentTypes = new();
 
@@ -86,6 +89,7 @@ internal sealed partial class DashboardSite(Func<HttpRequestMessage, Cancellatio
         using var request = new HttpRequestMessage(new HttpMethod(incoming.Method), new Uri(path + incoming.QueryString, UriKind.Relative));
         if (HttpMethods.IsPut(incoming.Method) || HttpMethods.IsPost(incoming.Method))
         {
+            context.Features.Get<IHttpMaxRequestBodySizeFeature>()?.MaxRequestBodySize = MaxBodyBytes;
             request.Content = new StreamContent(incoming.Body) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } };
         }
 

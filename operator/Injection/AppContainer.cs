@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Rein.Common.Pods;
 using Rein.Operator.Pods;
 using Rein.Operator.Validation;
-using Rein.Protos.Pods;
 
 namespace Rein.Operator.Injection;
 
@@ -15,7 +15,7 @@ internal sealed class AppContainer(JsonNode pod, JsonObject container, string pa
 
     private bool HasEnvFrom => container.Items("envFrom").Any();
 
-    public void Govern(bool isTransparent)
+    public void Govern(bool isTransparent, IEnumerable<string> keyVariables)
     {
         Harden();
         if (!container.Items("volumeMounts").Any(mount => (string?)mount["mountPath"] == PodContract.TrustDirectory))
@@ -31,7 +31,7 @@ internal sealed class AppContainer(JsonNode pod, JsonObject container, string pa
 
         AddJavaOptions(
             ClientEnvironment.JavaOptionsFor(PodContract.TrustDirectory, isTransparent ? null : PodContract.ProxyPort, ClientEnvironment.PodNoProxy));
-        AddPlaceholderKeys();
+        AddPlaceholderKeys(ClientEnvironment.KeyVariables.Union(keyVariables));
 
         if (HasEnvFrom && !_skipped.Contains("*"))
         {
@@ -90,9 +90,9 @@ internal sealed class AppContainer(JsonNode pod, JsonObject container, string pa
     }
 
     /// <summary>The kubelet expands <c>$(NAME)</c> to what envFrom gives, and otherwise leaves the text, which does as a placeholder.</summary>
-    private void AddPlaceholderKeys()
+    private void AddPlaceholderKeys(IEnumerable<string> names)
     {
-        foreach (var name in ClientEnvironment.KeyVariables.Where(name => !IsSkipped(name) && container.Named("env", name) is null))
+        foreach (var name in names.Where(name => !IsSkipped(name) && container.Named("env", name) is null))
         {
             Add(name, HasEnvFrom ? $"$({name})" : ClientEnvironment.PlaceholderKey);
         }

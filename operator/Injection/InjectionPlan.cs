@@ -1,8 +1,10 @@
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Common;
+using Rein.Common.Pods;
+using Rein.Operator.Kube;
 using Rein.Operator.Pods;
+using Rein.Operator.Settings;
 using Rein.Operator.Validation;
-using Rein.Protos;
 
 namespace Rein.Operator.Injection;
 
@@ -12,17 +14,45 @@ namespace Rein.Operator.Injection;
 /// <param name="OperatorCa">The PEM root that the sidecar trusts the operator by.</param>
 /// <param name="Namespace">The pod's namespace.</param>
 /// <param name="IsGoverned">Whether that namespace governs every pod.</param>
-internal sealed record InjectionContext(OperatorSettings Settings, ServerVersion Server, string OperatorCa, string Namespace, bool IsGoverned);
+internal sealed record InjectionContext(OperatorSettings Settings, ServerVersion Server, string OperatorCa, string Namespace, bool IsGoverned)
+{
+    /// <summary>Set where the platform insists that the namespace's pods use these.</summary>
+    public UidRange? AssignedUids { get; init; }
+}
+
+/// <summary>What makes a pod's traffic go to its sidecar.</summary>
+internal enum Capture
+{
+    /// <summary>Rules that an init container installs.</summary>
+    InitContainer,
+
+    /// <summary>Rules that the CNI plugin installs.</summary>
+    Cni,
+
+    /// <summary>Proxy variables.</summary>
+    Proxy,
+}
 
 /// <summary>How one pod is to be injected.</summary>
 /// <param name="Agent">Who the pod is, for good.</param>
-/// <param name="IsTransparent">Capture rules, rather than proxy variables.</param>
+/// <param name="Capture">How its traffic reaches the sidecar.</param>
 /// <param name="IsNative">An init container that keeps running, rather than an ordinary first container.</param>
 /// <param name="SidecarUid">The one user whose traffic may leave the pod.</param>
-internal sealed record InjectionPlan(string Agent, bool IsTransparent, bool IsNative, long SidecarUid)
+internal sealed record InjectionPlan(string Agent, Capture Capture, bool IsNative, long SidecarUid)
 {
+    /// <summary>Those that get a placeholder only where the agent has such a key, since their presence changes how SDKs sign in.</summary>
+    public IReadOnlyList<string> KeyVariables { get; init; } = [];
+
     private static readonly string[] Annotations =
-        [PodNames.AgentAnnotation, PodNames.CaptureAnnotation, PodNames.SidecarAnnotation, PodNames.SkipEnvAnnotation];
+    [
+        PodNames.AgentAnnotation, PodNames.CaptureAnnotation, PodNames.SidecarAnnotation, PodNames.SkipEnvAnnotation, CniContract.UidAnnotation,
+        PodNames.CpuAnnotation, PodNames.CpuLimitAnnotation, PodNames.MemoryAnnotation, PodNames.MemoryLimitAnnotation,
+    ];
+
+    public bool IsTransparent => Capture != Capture.Proxy;
+
+    /// <summary>Each init container costs a second, and a native sidecar can do all that one would but install the rules.</summary>
+    public bool HasInitContainer => Capture == Capture.InitContainer || !IsNative;
 
     public static bool IsWanted(JsonNode pod, InjectionContext context) =>
         context.Namespace != context.Settings.Namespace
@@ -61,7 +91,9 @@ internal sealed record InjectionPlan(string Agent, bool IsTransparent, bool IsNa
                 "this server has no native sidecars. Set it, or the chart's sidecar.mode, to container.");
         }
 
-        return new InjectionPlan(agent, isTransparent, mode == "auto" ? context.Server.HasNativeSidecars : mode == "native", ChooseUid(pod));
+        var rules = context.Settings.CniNamespace is null ? Capture.InitContainer : Capture.Cni;
+        var isNative = mode == "auto" ? context.Server.HasNativeSidecars : mode == "native";
+        return new InjectionPlan(agent, isTransparent ? rules : Capture.Proxy, isNative, (context.AssignedUids ?? UidRange.For(pod)).Choose(pod));
     }
 
     private static string PathOf(string annotation) => $"metadata.annotations[{annotation}]";
@@ -75,14 +107,5 @@ internal sealed record InjectionPlan(string Agent, bool IsTransparent, bool IsNa
         }
 
         return value;
-    }
-
-    /// <summary>Admission cannot see an image's own USER, so the UID is random and far above any that images use.</summary>
-    private static long ChooseUid(JsonNode pod)
-    {
-        // A pod with its own user namespace has only 65,536 IDs.
-        var (lowest, highest) = (bool?)pod["spec"]?["hostUsers"] == false ? (40_000, 65_000) : (1 << 30, int.MaxValue);
-        var earlier = (long?)pod.Sidecar()?["securityContext"]?["runAsUser"];
-        return earlier >= lowest && earlier < highest ? earlier.Value : System.Security.Cryptography.RandomNumberGenerator.GetInt32(lowest, highest);
     }
 }

@@ -1,8 +1,9 @@
+using System.Net;
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Common.Pods;
 using Rein.Operator.Pods;
+using Rein.Operator.Settings;
 using Rein.Operator.Validation;
-using Rein.Protos.Pods;
 
 namespace Rein.Operator.Injection;
 
@@ -30,7 +31,7 @@ internal static class PodGuard
     private static readonly string[] Hooks = ["postStart", "preStop"];
     private static readonly string[] NetworkCalls = ["httpGet", "tcpSocket"];
 
-    public static void Check(JsonNode pod, ProblemList problems)
+    public static void Check(JsonNode pod, SidecarSettings settings, ProblemList problems)
     {
         var spec = pod["spec"]!;
         foreach (var (field, danger) in SharedNamespaces.Where(shared => (bool?)spec[shared.Field] == true))
@@ -43,37 +44,31 @@ internal static class PodGuard
             problems.Error("spec.os.name", "Rein governs Linux pods only.");
         }
 
-        foreach (var volume in spec.Items("volumes"))
+        if (spec["dnsConfig"].Texts("nameservers").Any(IsInsideThePod))
         {
-            CheckVolume(volume, problems);
+            problems.Error("spec.dnsConfig.nameservers", "a resolver inside the pod could send the sidecar, and its keys, anywhere. Use another.");
         }
 
-        foreach (var (path, container) in pod.AppContainers(PodJson.InitContainers, PodJson.Containers, PodJson.EphemeralContainers))
+        VolumeGuard.CheckVolumes(pod, settings.ReadOnlyHostPaths, problems);
+        CheckContainers(pod, problems, PodJson.InitContainers, PodJson.Containers, PodJson.EphemeralContainers);
+    }
+
+    /// <summary>The rest of a running pod was admitted already, perhaps under other settings.</summary>
+    public static void CheckEphemeral(JsonNode pod, ProblemList problems) => CheckContainers(pod, problems, PodJson.EphemeralContainers);
+
+    private static bool IsInsideThePod(string server) =>
+        IPAddress.TryParse(server, out var address)
+        && (IPAddress.IsLoopback(address) || address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any));
+
+    private static void CheckContainers(JsonNode pod, ProblemList problems, params string[] lists)
+    {
+        foreach (var (path, container) in pod.AppContainers(lists))
         {
             CheckUser(pod, container, path, problems);
             CheckPrivileges(container["securityContext"], $"{path}.securityContext", problems);
+            VolumeGuard.CheckMounts(pod, container, path, problems);
             CheckAccess(container, path, problems);
             CheckKubeletCalls(container, path, problems);
-        }
-    }
-
-    private static void CheckVolume(JsonObject volume, ProblemList problems)
-    {
-        var path = $"spec.volumes[{volume.Name()}]";
-        if (volume["hostPath"] is not null)
-        {
-            problems.Error($"{path}.hostPath", "could reach the sidecar's files on the node. Use another kind of volume.");
-        }
-
-        if (volume["gitRepo"] is not null)
-        {
-            problems.Error($"{path}.gitRepo", "is cloned by the kubelet, from outside the capture rules. Clone it in an init container.");
-        }
-
-        var audiences = volume["projected"].Items("sources").Select(source => (string?)source["serviceAccountToken"]?["audience"]);
-        if (volume.Name() != PodNames.IdentityVolume && audiences.Contains(OperatorSettings.TokenAudience))
-        {
-            problems.Error(path, $"a token for the audience {OperatorSettings.TokenAudience} could fetch the agent's keys. Remove it.");
         }
     }
 
@@ -117,20 +112,6 @@ internal static class PodGuard
 
     private static void CheckAccess(JsonObject container, string path, ProblemList problems)
     {
-        foreach (var mount in container.Items("volumeMounts"))
-        {
-            var isWritableTrust = mount.Name() == PodNames.TrustVolume && (bool?)mount["readOnly"] != true;
-            if (isWritableTrust || IsSecret(mount.Name()))
-            {
-                problems.Error($"{path}.volumeMounts[{mount.Name()}]", "belongs to the sidecar. Remove the mount.");
-            }
-        }
-
-        foreach (var variable in container.Items("env").Where(variable => IsSecret((string?)variable["valueFrom"]?["fileKeyRef"]?["volumeName"])))
-        {
-            problems.Error($"{path}.env[{variable.Name()}].valueFrom.fileKeyRef", "reads a volume that belongs to the sidecar. Remove it.");
-        }
-
         if (PodNames.IsReinContainer((string?)container["targetContainerName"]))
         {
             problems.Error($"{path}.targetContainerName", "would expose the sidecar's memory and files. Target another container.");
@@ -155,6 +136,4 @@ internal static class PodGuard
             }
         }
     }
-
-    private static bool IsSecret(string? volume) => volume is PodNames.PrivateVolume or PodNames.IdentityVolume;
 }

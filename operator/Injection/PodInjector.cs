@@ -1,7 +1,8 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
+using Rein.Common.Pods;
 using Rein.Operator.Pods;
 using Rein.Operator.Validation;
-using Rein.Protos.Pods;
 
 namespace Rein.Operator.Injection;
 
@@ -16,7 +17,7 @@ internal static class PodInjector
     {
         var pod = original.DeepClone();
         var spec = pod.EnsureObject("spec");
-        var capture = plan.IsTransparent ? ReinContainers.Capture(plan, context) : null;
+        var capture = plan.HasInitContainer ? ReinContainers.Init(plan, context) : null;
         var sidecar = ReinContainers.Sidecar(pod, plan, context);
 
         // Whatever stands under our names is rebuilt, so that a pod cannot bring a sidecar of its own making.
@@ -27,6 +28,7 @@ internal static class PodInjector
 
         ShareThePodsResources(spec, capture);
         ShareThePodsResources(spec, sidecar);
+        SidecarResources.Apply(pod, capture is null ? [sidecar] : [capture, sidecar], problems);
 
         // The rules come first and the sidecar second, so no other container runs in a gap before or between them.
         spec.EnsureArray(plan.IsNative ? PodJson.InitContainers : PodJson.Containers).Insert(0, sidecar);
@@ -37,7 +39,7 @@ internal static class PodInjector
 
         foreach (var (path, container) in pod.AppContainers(PodJson.InitContainers, PodJson.Containers))
         {
-            new AppContainer(pod, container, path, problems).Govern(plan.IsTransparent);
+            new AppContainer(pod, container, path, problems).Govern(plan.IsTransparent, plan.KeyVariables);
         }
 
         if (!plan.IsNative && pod.AppContainers(PodJson.InitContainers).Any())
@@ -60,7 +62,7 @@ internal static class PodInjector
         {
             if (before?["spec"].Named(PodJson.EphemeralContainers, container.Name() ?? "") is null)
             {
-                new AppContainer(pod, container, path, problems).Govern(isTransparent);
+                new AppContainer(pod, container, path, problems).Govern(isTransparent, keyVariables: []);
             }
         }
 
@@ -146,6 +148,11 @@ internal static class PodInjector
         var metadata = pod.EnsureObject("metadata");
         metadata.EnsureObject("labels")[PodNames.InjectedLabel] = "true";
         metadata.EnsureObject("annotations")[PodNames.AgentAnnotation] = plan.Agent;
+        metadata.EnsureObject("annotations").Remove(CniContract.UidAnnotation);
+        if (plan.Capture == Capture.Cni)
+        {
+            metadata["annotations"]![CniContract.UidAnnotation] = plan.SidecarUid.ToString(CultureInfo.InvariantCulture);
+        }
 
         // Otherwise kubectl logs and kubectl exec would pick the sidecar.
         if (!plan.IsNative && pod.AppContainers(PodJson.Containers).FirstOrDefault().Container?.Name() is { } app)

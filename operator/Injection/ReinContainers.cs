@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Common.Pods;
 using Rein.Operator.Pods;
-using Rein.Protos.Pods;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Injection;
 
@@ -12,42 +12,53 @@ namespace Rein.Operator.Injection;
 /// </summary>
 internal static class ReinContainers
 {
-    private const int DefaultGracePeriodSeconds = 30;
     private const int TokenLifetimeSeconds = 3600;
     private const int WorldReadable = 0b110_100_100;
 
-    /// <summary>How many one-second probes a native sidecar may fail while it waits for the operator.</summary>
-    private const int StartupProbes = 3600;
-
-    public static JsonObject Capture(InjectionPlan plan, InjectionContext context)
+    public static JsonObject Init(InjectionPlan plan, InjectionContext context)
     {
-        var container = Container(PodNames.CaptureContainer, context, "capture", plan.SidecarUid.ToString(CultureInfo.InvariantCulture));
-        container["securityContext"] = SecurityContext(uid: 0);
-        container["securityContext"]!["capabilities"]!["add"] = new JsonArray("NET_ADMIN");
+        var installsRules = plan.Capture == Capture.InitContainer;
+        var container = installsRules
+            ? Container(PodNames.CaptureContainer, context, "capture", plan.SidecarUid.ToString(CultureInfo.InvariantCulture))
+            : Container(PodNames.CaptureContainer, context, "prepare", plan.IsTransparent ? "cni" : "proxy");
+        container["securityContext"] = SecurityContext(installsRules ? 0 : plan.SidecarUid);
+        container["volumeMounts"] = new JsonArray(Mount(PodNames.PrivateVolume, PodContract.PrivateDirectory));
+        if (installsRules)
+        {
+            container["securityContext"]!["capabilities"]!["add"] = new JsonArray("NET_ADMIN");
+        }
+
         return container;
     }
 
     public static JsonObject Sidecar(JsonNode pod, InjectionPlan plan, InjectionContext context)
     {
-        var container = Container(PodNames.SidecarContainer, context, "run");
+        var container = Container(PodNames.SidecarContainer, context, plan.Capture == Capture.Cni ? ["run", "cni"] : ["run"]);
         container["securityContext"] = SecurityContext(plan.SidecarUid);
-        container["env"] = new JsonArray([.. Variables(pod, plan, context).Select(variable => Variable(variable.Name, variable.Value))]);
+        var run = new JsonObject
+        {
+            ["name"] = PodContract.RunVariable,
+            ["valueFrom"] = new JsonObject { ["fieldRef"] = new JsonObject { ["apiVersion"] = "v1", ["fieldPath"] = "metadata.uid" } },
+        };
+        container["env"] = new JsonArray([.. Variables(pod, plan, context).Select(variable => Variable(variable.Name, variable.Value)), run]);
         container["volumeMounts"] = new JsonArray(
             Mount(PodNames.PrivateVolume, PodContract.PrivateDirectory),
             Mount(PodNames.IdentityVolume, PodContract.IdentityDirectory, readOnly: true),
             Mount(PodNames.TrustVolume, PodContract.TrustDirectory));
-        container["readinessProbe"] = Probe(periodSeconds: 2, failureThreshold: 5);
+        container["readinessProbe"] = ReadinessProbe();
 
-        // Either way, what comes after the sidecar starts only once it has its config.
+        // What comes after the sidecar starts only once it has its config. A startup probe would do that too, a second or two later.
+        var wait = new JsonObject { ["command"] = new JsonArray(PodContract.Executable, "wait") };
+        container["lifecycle"] = new JsonObject { ["postStart"] = new JsonObject { ["exec"] = wait } };
         if (plan.IsNative)
         {
             container["restartPolicy"] = "Always";
-            container["startupProbe"] = Probe(periodSeconds: 1, StartupProbes);
         }
-        else
+
+        if (context.Settings.Sidecar.ServesMetrics)
         {
-            var wait = new JsonObject { ["command"] = new JsonArray(PodContract.Executable, "wait") };
-            container["lifecycle"] = new JsonObject { ["postStart"] = new JsonObject { ["exec"] = wait } };
+            var port = new JsonObject { ["name"] = "rein-metrics", ["containerPort"] = PodContract.HealthPort, ["protocol"] = "TCP" };
+            container["ports"] = new JsonArray(port);
         }
 
         return container;
@@ -99,8 +110,12 @@ internal static class ReinContainers
 
         if (!plan.IsNative)
         {
-            var seconds = (long?)pod["spec"]?["terminationGracePeriodSeconds"] ?? DefaultGracePeriodSeconds;
-            yield return (PodContract.GracePeriodVariable, seconds.ToString(CultureInfo.InvariantCulture));
+            yield return (PodContract.GracePeriodVariable, pod.GracePeriodSeconds().ToString(CultureInfo.InvariantCulture));
+        }
+
+        if (settings.Sidecar.ServesMetrics)
+        {
+            yield return (PodContract.MetricsVariable, "true");
         }
     }
 
@@ -127,12 +142,12 @@ internal static class ReinContainers
         ["seccompProfile"] = new JsonObject { ["type"] = "RuntimeDefault" },
     };
 
-    private static JsonObject Probe(int periodSeconds, int failureThreshold) => new()
+    private static JsonObject ReadinessProbe() => new()
     {
         ["httpGet"] = new JsonObject { ["path"] = PodContract.ReadyPath, ["port"] = PodContract.HealthPort, ["scheme"] = "HTTP" },
-        ["periodSeconds"] = periodSeconds,
+        ["periodSeconds"] = 2,
         ["timeoutSeconds"] = 3,
         ["successThreshold"] = 1,
-        ["failureThreshold"] = failureThreshold,
+        ["failureThreshold"] = 5,
     };
 }

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Kube;
 
@@ -164,19 +164,32 @@ internal sealed class Informer<T>(
     private void Apply(IReadOnlyList<Change<T>> changes)
     {
         Volatile.Write(ref _lastHeard, time.GetTimestamp());
-        foreach (var (key, _, after) in changes)
+        Keep(changes.Select(change => (change.Key, change.After)));
+        try
         {
-            if (after is null)
+            onChanges(changes);
+        }
+        catch
+        {
+            // The server sends them again, and they must then still look like changes.
+            Keep(changes.Select(change => (change.Key, change.Before)));
+            throw;
+        }
+    }
+
+    private void Keep(IEnumerable<(ObjectKey Key, T? Item)> items)
+    {
+        foreach (var (key, item) in items)
+        {
+            if (item is null)
             {
                 _items.TryRemove(key, out _);
             }
             else
             {
-                _items[key] = after;
+                _items[key] = item;
             }
         }
-
-        onChanges(changes);
     }
 }
 

@@ -2,7 +2,7 @@ using System.Net;
 using k8s;
 using k8s.Autorest;
 using k8s.Models;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Kube;
 

@@ -4,6 +4,7 @@ using Rein.Operator.Ledger.Changes;
 using Rein.Operator.Ledger.Limits;
 using Rein.Operator.Ledger.Reports;
 using Rein.Operator.Ledger.Storage;
+using Rein.Operator.Xds;
 
 namespace Rein.Operator.Ledger;
 
@@ -15,6 +16,9 @@ internal sealed record LedgerOptions
     /// <summary>A PostgreSQL connection. Without one, the ledger is a SQLite file.</summary>
     public string? Postgres { get; init; }
 
+    /// <summary>The PEM roots that the PostgreSQL server must chain to.</summary>
+    public string? PostgresCaFile { get; init; }
+
     /// <summary>How long records are kept. Null is for ever.</summary>
     public TimeSpan? Retention { get; init; }
 
@@ -23,7 +27,7 @@ internal sealed record LedgerOptions
     public Uri? CheckpointWebhook { get; init; }
 
     public ILedgerStore OpenStore(string directory) =>
-        Postgres is null ? new SqliteStore(Path.Combine(directory, FileName)) : new PostgresStore(Postgres);
+        Postgres is null ? new SqliteStore(Path.Combine(directory, FileName)) : new PostgresStore(Postgres, PostgresCaFile);
 
     /// <summary>The connection holds a password.</summary>
     public override string ToString() => Postgres is null ? "SQLite" : "PostgreSQL";
@@ -36,8 +40,9 @@ internal static class LedgerServices
     {
         services.AddSingleton(options).AddSingleton(_ => options.OpenStore(directory));
         services.AddSingleton<AuditTrail>().AddSingleton<Checkpoints>().AddSingleton<Retention>().AddSingleton<LedgerUpkeep>();
-        services.AddSingleton<BudgetBook>().AddSingleton<RateBook>();
-        services.AddSingleton<EventQueries>().AddSingleton<UsageQueries>();
+        services.AddSingleton<BudgetBook>().AddSingleton<RateBook>().AddSingleton<MarkBook>();
+        services.AddSingleton<EventQueries>().AddSingleton<UsageQueries>().AddSingleton<RunQueries>().AddSingleton<TrendQueries>()
+            .AddSingleton<EventSearch>();
         services.AddSingleton<ChangeLog>().AddHostedService(provider => provider.GetRequiredService<ChangeLog>());
         services.AddSingleton<SidecarCallers>().AddSingleton<LedgerService>();
     }

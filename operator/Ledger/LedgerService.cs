@@ -1,11 +1,13 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
+using Rein.Common;
+using Rein.Common.Runs;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Limits;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 using Rein.Protos;
 using GrpcStatus = Grpc.Core.Status;
@@ -19,11 +21,13 @@ internal sealed partial class LedgerService(
     AuditTrail trail,
     BudgetBook budgets,
     RateBook rates,
+    MarkBook marks,
     IAgentBlocker blocker,
     TimeProvider time,
     ILogger<LedgerService> logger) : Protos.Ledger.LedgerBase
 {
     private const int MaxIdLength = 64;
+    private const int MaxMarks = 1000;
     private const long MaxAmount = long.MaxValue / 8;
 
     private string? _lastFailure;
@@ -47,6 +51,7 @@ internal sealed partial class LedgerService(
         }
 
         var budget = AgentBudget.Of(catalog, agent).FirstOrDefault(each => Is(each.Policy, request.Policy) && each.Spec.Name == request.Budget);
+        budget = budget is null ? null : budget with { Run = Valid(request.Run) };
         var renewing = budgets.RenewAsync(Own(sidecar, request.LeaseId), budget, request, context.CancellationToken);
         await UseStoreAsync(renewing);
         return await renewing;
@@ -55,9 +60,22 @@ internal sealed partial class LedgerService(
     public override async Task<RateResponse> TakeRate(RateRequest request, ServerCallContext context)
     {
         var (_, agent, catalog) = await IdentifyAsync(request.Agent, context);
-        var taking = rates.TakeAsync(catalog, agent, request.Connector, context.CancellationToken);
+        var taking = rates.TakeAsync(catalog, agent, request.Connector, Valid(request.Run), context.CancellationToken);
         await UseStoreAsync(taking);
         return await taking;
+    }
+
+    public override async Task<RunMarks> Mark(MarkRequest request, ServerCallContext context)
+    {
+        var (_, agent, _) = await IdentifyAsync(request.Agent, context);
+        if (request.Marks.Count > MaxMarks || !request.Marks.All(mark => RunNames.IsValid(mark.TrimEnd('?'))))
+        {
+            throw Refuse(StatusCode.InvalidArgument, "The marks are malformed.");
+        }
+
+        var adding = marks.AddAsync(agent, Valid(request.Run), request.Marks, context.CancellationToken);
+        await UseStoreAsync(adding);
+        return new RunMarks { Marks = { await adding } };
     }
 
     public override async Task<Empty> ReportLoop(LoopReport request, ServerCallContext context)
@@ -84,6 +102,9 @@ internal sealed partial class LedgerService(
         id.Length <= MaxIdLength && ResourceNames.IsValid(id)
             ? $"{sidecar.PodUid}/{id}"
             : throw Refuse(StatusCode.InvalidArgument, "The id is malformed.");
+
+    private static string Valid(string run) =>
+        run is "" || RunNames.IsValid(run) ? run : throw Refuse(StatusCode.InvalidArgument, "The run's ID is malformed.");
 
     private static RpcException Refuse(StatusCode code, string message) => new(new GrpcStatus(code, message));
 

@@ -1,5 +1,4 @@
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
+using Rein.Operator.Api;
 using Rein.Policy.Documents;
 
 namespace Rein.Operator.Manifests;

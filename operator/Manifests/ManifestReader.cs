@@ -2,8 +2,7 @@ using System.Buffers.Text;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Operator.Resources;
-using Rein.Operator.Schema;
+using Rein.Operator.Api;
 using Rein.Operator.Validation;
 using Rein.Policy.Documents;
 

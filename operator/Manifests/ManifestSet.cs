@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
 using Rein.Policy.Documents;
 
 namespace Rein.Operator.Manifests;
@@ -85,8 +84,13 @@ internal sealed class ManifestSet
     private IEnumerable<Problem> ReferenceProblems(Resource resource) => resource switch
     {
         Resource<PolicySpec> { IsValid: true } policy =>
-            [.. ReferenceChecks.UnknownInEgress(policy, Catalog), .. ReferenceChecks.UnknownInBlock(policy, Catalog)],
-        Resource<CredentialSpec> credential when CredentialCompiler.FindConflict(credential, Catalog) is { } conflict => [conflict],
+            [
+                .. ReferenceChecks.UnknownInEgress(policy, Catalog),
+                .. ReferenceChecks.UnknownInBlock(policy, Catalog),
+                .. ReferenceChecks.UnusablePacks(policy, Catalog),
+            ],
+        Resource<CredentialSpec> credential when CredentialTarget.Check(credential, Catalog) is { } lost => [lost],
+        Resource<CredentialSpec> credential when CredentialConflicts.Find(credential, Catalog) is { } conflict => [conflict],
         _ => [],
     };
 }

@@ -1,4 +1,4 @@
-using Rein.Operator.Admin;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 
@@ -30,7 +30,12 @@ internal static class Announcements
     public static Announcement Of(BlockInForce block, bool isLifted)
     {
         var name = block.Namespace is null ? block.Name : $"{block.Namespace}/{block.Name}";
-        var what = block.Connector is { } connector ? $"connector {connector}" : "all its agents";
+        var what = block switch
+        {
+            { Connector: { } connector } => $"connector {connector}",
+            { Run: { } run } => $"run {run}",
+            _ => "all its agents",
+        };
         var summary = (block.Kind, isLifted) switch
         {
             ("Agent", false) => $"Agent {name} is blocked. {block.Reason}",
@@ -48,4 +53,8 @@ internal static class Announcements
 /// <param name="Name">The resource's name.</param>
 /// <param name="Connector">Null if it blocks everything.</param>
 /// <param name="Reason">As the resource gives it.</param>
-internal sealed record BlockInForce(string Kind, string? Namespace, string Name, string? Connector, string? Reason);
+internal sealed record BlockInForce(string Kind, string? Namespace, string Name, string? Connector, string? Reason)
+{
+    /// <summary>Set if it blocks only that.</summary>
+    public string? Run { get; init; }
+}

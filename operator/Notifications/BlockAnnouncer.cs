@@ -1,7 +1,7 @@
 using System.Threading.Channels;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Notifications;
@@ -42,6 +42,9 @@ internal sealed class BlockAnnouncer(Distributor distributor, Notifier notifier,
            where block is not null
            from connector in block.All ? [null] : block.Connectors.ToArray<string?>()
            select Describe(policy, connector, block.Reason),
+        .. from policy in catalog.Policies.All
+           from run in policy.Spec.Block is { All: false, Runs: { } runs } ? runs : []
+           select Describe(policy, null, policy.Spec.Block!.Reason) with { Run = run },
     ];
 
     private static BlockInForce Describe(Resource resource, string? connector, string? reason) =>

@@ -1,9 +1,9 @@
 using Microsoft.Extensions.Hosting;
-using Rein.Operator.Admin;
+using Rein.Operator.Api;
 using Rein.Operator.Approvals;
 using Rein.Operator.Ledger.Changes;
 using Rein.Operator.Ledger.Limits;
-using Rein.Operator.Resources;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 

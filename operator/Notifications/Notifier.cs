@@ -6,7 +6,8 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Rein.Operator.Admin;
+using Rein.Operator.Settings;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 
@@ -17,10 +18,10 @@ namespace Rein.Operator.Notifications;
 internal sealed record Announcement(string Type, string Summary, object Data);
 
 /// <summary>Sends announcements to the webhook and to Slack, where those are set up.</summary>
-internal sealed class Notifier(NotificationSettings settings, TimeProvider time, ILogger<Notifier> logger) : BackgroundService
+internal sealed class Notifier(NotificationSettings settings, Outbound outbound, TimeProvider time, ILogger<Notifier> logger) : BackgroundService
 {
-    private readonly Outbox _webhook = new("the webhook", time, logger);
-    private readonly Outbox _slack = new("Slack", time, logger);
+    private readonly Outbox _webhook = new("the webhook", outbound, time, logger);
+    private readonly Outbox _slack = new("Slack", outbound, time, logger);
 
     /// <summary>Returns at once.</summary>
     public void Announce(Announcement announcement)

@@ -1,11 +1,12 @@
 using System.Net;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Notifications;
 
 /// <summary>Posts to one receiver, in order and off every path that matters. A receiver that is down delays nothing but itself.</summary>
-internal sealed partial class Outbox(string receiver, TimeProvider time, ILogger logger) : IDisposable
+internal sealed partial class Outbox(string receiver, Outbound outbound, TimeProvider time, ILogger logger) : IDisposable
 {
     private const int Capacity = 1000;
     private const int Attempts = 6;
@@ -14,11 +15,7 @@ internal sealed partial class Outbox(string receiver, TimeProvider time, ILogger
     private static readonly TimeSpan LongestRetry = TimeSpan.FromSeconds(30);
 
     private readonly Channel<Func<HttpRequestMessage>> _queue = Channel.CreateBounded<Func<HttpRequestMessage>>(Capacity);
-    private readonly HttpClient _client = new(
-        new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(2) })
-    {
-        Timeout = TimeSpan.FromSeconds(10),
-    };
+    private readonly HttpClient _client = new(outbound.CreateHandler(obeysVariables: true)) { Timeout = TimeSpan.FromSeconds(10) };
 
     /// <param name="build">Called for each attempt, so that a signature's time is fresh.</param>
     public void Add(Func<HttpRequestMessage> build)

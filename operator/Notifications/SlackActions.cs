@@ -3,9 +3,9 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
-using Rein.Operator.Admin;
+using Rein.Operator.Api;
 using Rein.Operator.Approvals;
-using Rein.Operator.Resources;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Rein.Operator.Admin;
+using Rein.Common;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 

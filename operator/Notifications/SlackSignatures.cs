@@ -3,8 +3,8 @@ using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using Rein.Operator.Admin;
-using Rein.Operator.Xds;
+using Rein.Common.Channels;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Notifications;
 

@@ -1,19 +1,24 @@
 using System.Net;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
+using Rein.Common.Channels;
 using Rein.Operator.Certificates;
-using Rein.Operator.Cluster;
-using Rein.Operator.Enforcement;
+using Rein.Operator.Ledger.Changes;
 using Rein.Operator.Pods;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 using Rein.Protos;
-using Rein.Protos.Xds;
 
 namespace Rein.Operator.Replicas;
 
 /// <summary>Follows every other replica's ACKs, so that any replica can say whether a block is enforced, and can lead at once.</summary>
-internal sealed class PeerFollower(PodIndex pods, AckTable acks, ServingIdentity identity, OperatorSettings settings, TimeProvider time)
-    : BackgroundService
+internal sealed class PeerFollower(
+    PodIndex pods,
+    AckTable acks,
+    ChangeAuthors authors,
+    ServingIdentity identity,
+    OperatorSettings settings,
+    TimeProvider time) : BackgroundService
 {
     private static readonly TimeSpan Retry = TimeSpan.FromMilliseconds(500);
 
@@ -65,7 +70,7 @@ internal sealed class PeerFollower(PodIndex pods, AckTable acks, ServingIdentity
 
     private async Task ReadAsync(IPAddress address, string stream, CancellationToken cancellationToken)
     {
-        var url = new Uri($"https://{new IPEndPoint(address, OperatorSettings.XdsPort)}");
+        var url = new Uri($"https://{new IPEndPoint(address, settings.Ports.Xds)}");
         using var channel = OperatorChannel.Open(url, identity.AuthorityPem, settings.ServiceHost);
         var headers = new Metadata { { "authorization", $"Bearer {identity.PeerToken.Value}" } };
         using var call = new Protos.Replicas.ReplicasClient(channel).WatchStreams(
@@ -78,6 +83,11 @@ internal sealed class PeerFollower(PodIndex pods, AckTable acks, ServingIdentity
             foreach (var report in batch.Reports)
             {
                 acks.Record(report, stream);
+            }
+
+            foreach (var claim in batch.Claims)
+            {
+                authors.Add(claim);
             }
         }
     }

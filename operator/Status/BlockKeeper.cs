@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Status;
 
@@ -19,9 +19,9 @@ internal sealed class BlockKeeper(KubeApi api, ServerVersion server, EventRecord
     private readonly ConcurrentDictionary<ObjectKey, Dictionary<string, DateTimeOffset>> _due = new();
 
     /// <summary>Without it, deleting a blocked Agent would let the next pod register it afresh, unblocked. True if it wrote.</summary>
-    public async Task<bool> KeepFinalizerAsync(Resource<AgentSpec> agent, bool hasPods, CancellationToken cancellationToken)
+    public async Task<bool> KeepFinalizerAsync(Resource<AgentSpec> agent, bool isNeeded, CancellationToken cancellationToken)
     {
-        var isWanted = agent.Spec.Blocked && hasPods;
+        var isWanted = agent.Spec.Blocked && isNeeded;
         if (isWanted == agent.Meta.Finalizers.Contains(Finalizer) || (isWanted && agent.Meta.DeletionTimestamp is not null))
         {
             return false;
@@ -43,7 +43,7 @@ internal sealed class BlockKeeper(KubeApi api, ServerVersion server, EventRecord
         IEnumerable<PodStanding> blockedPods,
         CancellationToken cancellationToken)
     {
-        var lagging = blockedPods.Where(pod => pod.Standing != Standing.Enforcing).Select(pod => pod.Pod).ToList();
+        var lagging = blockedPods.Where(pod => pod.Standing != Standing.Enforcing && !pod.Pod.IsLost).Select(pod => pod.Pod).ToList();
         if (Durations.Parse(agent.Spec.EvictAfter) is not { } patience || lagging.Count == 0)
         {
             Forget(agent.Key);
@@ -65,18 +65,9 @@ internal sealed class BlockKeeper(KubeApi api, ServerVersion server, EventRecord
 
     private async Task<bool> TryEvictAsync(Resource<AgentSpec> agent, PodInfo pod, CancellationToken cancellationToken)
     {
-        // A pod that ignores a block gets no time to finish what it is doing.
-        var eviction = new JsonObject
-        {
-            ["apiVersion"] = server.EvictionApiVersion,
-            ["kind"] = "Eviction",
-            ["metadata"] = new JsonObject { ["namespace"] = pod.Key.Namespace, ["name"] = pod.Key.Name },
-            ["deleteOptions"] = new JsonObject { ["gracePeriodSeconds"] = 1, ["preconditions"] = new JsonObject { ["uid"] = pod.Uid } },
-        };
-
         try
         {
-            await api.CreateAsync($"api/v1/namespaces/{pod.Key.Namespace}/pods/{pod.Key.Name}/eviction", eviction, cancellationToken);
+            await api.EvictAsync(server.EvictionApiVersion, pod.Key, pod.Uid, cancellationToken);
             var message = $"Evicted {pod.Key.Name}, which had not acknowledged the block after {agent.Spec.EvictAfter}.";
             await events.RecordAsync(agent, new Notice("Evicted", message, IsWarning: true), cancellationToken);
             return true;

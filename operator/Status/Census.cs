@@ -1,7 +1,8 @@
+using Rein.Common.Pods;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
+using Rein.Operator.Xds;
 using Rein.Protos;
 
 namespace Rein.Operator.Status;
@@ -9,6 +10,9 @@ namespace Rein.Operator.Status;
 /// <summary>Counts which running pods enforce a catalog. Whatever is not known to enforce it does not.</summary>
 internal sealed class Census(PodIndex pods, AckTable acks)
 {
+    /// <summary>The one release whose sidecars do not say their version.</summary>
+    private const string FirstVersion = "0.1.0";
+
     /// <summary>Whether a pod is an agent's, or should be and has no sidecar.</summary>
     public static bool Counts(Catalog catalog, PodInfo pod) =>
         (pod.AdmittedAgent ?? pod.AnnotatedAgent) is not null
@@ -29,15 +33,29 @@ internal sealed class Census(PodIndex pods, AckTable acks)
             .. from account in running.GroupBy(pod => pod.ServiceAccount)
                let expectation = new Expectation(catalog, new Subject(agent, account.Key))
                from pod in account
-               select Judge(pod, [.. streams[pod.Uid]], expectation),
+               select Describe(Judge(pod, [.. streams[pod.Uid]], expectation), streams[pod.Uid].FirstOrDefault()),
         ];
     }
 
     public List<PodStanding> Of(Catalog catalog, Resource<PolicySpec> policy) =>
         [.. pods.Agents.Where(agent => Concerns(catalog, policy, agent)).SelectMany(agent => Of(catalog, agent))];
 
+    /// <summary>The pods that Rein's own container keeps from starting, also those that have failed for it.</summary>
+    public List<PodInfo> UncapturedPodsOf(ObjectKey agent) => [.. pods.OfAgent(agent).Where(pod => pod.CaptureFailure is not null)];
+
+    private static PodStanding Describe(PodStanding standing, StreamReport? stream) => stream is null ? standing : standing with
+    {
+        SidecarVersion = stream.SidecarVersion is "" ? FirstVersion : stream.SidecarVersion,
+        CaptureFault = stream.CaptureFault == nameof(CaptureFault.SocketLoadBalancing) ? CaptureCause.SocketLoadBalancing : null,
+    };
+
     private static PodStanding Judge(PodInfo pod, StreamReport[] streams, Expectation expectation)
     {
+        if (pod.IsLost && streams.Length == 0)
+        {
+            return new PodStanding(pod, Standing.PodLost);
+        }
+
         if (pod.AdmittedAgent is null)
         {
             return new PodStanding(pod, Standing.SidecarMissing);

@@ -1,5 +1,5 @@
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
+using Rein.Operator.Api;
+using Rein.Operator.Pods;
 
 namespace Rein.Operator.Status;
 
@@ -15,7 +15,7 @@ internal static class Conditions
     /// </summary>
     public const string Enforced = "Enforced";
 
-    /// <summary>No pod can go around its sidecar. <c>Transparent</c>, or else <c>Bypassable</c>.</summary>
+    /// <summary>No pod can go around its sidecar. <c>Transparent</c>, or else <c>Bypassable</c> or a <see cref="CaptureCause"/>.</summary>
     public const string Captured = "Captured";
 
     /// <summary>
@@ -24,6 +24,7 @@ internal static class Conditions
     /// </summary>
     public const string Ready = "Ready";
 
+    public const string Bypassable = "Bypassable";
     public const string Invalid = "Invalid";
     public const string RenewalFailing = "RenewalFailing";
 
@@ -57,29 +58,47 @@ internal static class Conditions
             : True(Enforced, "Acknowledged", $"Enforced on {pods.Count} of {pods.Count} pods.");
     }
 
-    public static Condition ForCapture(IReadOnlyList<PodStanding> pods) =>
-        pods.Where(pod => pod.Pod.IsBypassable || pod.Standing == Standing.SidecarMissing).ToList() is [_, ..] bypassable
-            ? False(Captured, "Bypassable", $"Proxy capture or no sidecar, so traffic can go around Rein: {Names(bypassable, qualify: false)}.")
+    /// <param name="pods">The running pods.</param>
+    /// <param name="uncaptured">Those that cannot start for want of capture.</param>
+    public static Condition ForCapture(IReadOnlyList<PodStanding> pods, IReadOnlyList<PodInfo> uncaptured)
+    {
+        var bypassable = pods.Where(pod => pod.Pod.IsBypassable || pod.Standing == Standing.SidecarMissing).Select(pod => pod.Pod).ToList();
+        var faults = uncaptured.Select(pod => (Pod: pod, Cause: (CaptureCause?)pod.CaptureFailure!.Cause))
+            .Concat(pods.Select(pod => (pod.Pod, Cause: pod.CaptureFault)))
+            .Where(fault => fault.Cause is not null)
+            .GroupBy(fault => fault.Cause!.Value, fault => fault.Pod)
+            .OrderBy(group => group.Key)
+            .Select(group => (Reason: group.Key.ToString(), Message: CaptureAdvice.For(group.Key, Names(group, qualify: false))))
+            .ToList();
+        if (bypassable.Count > 0)
+        {
+            faults.Insert(0, (Bypassable, $"Proxy capture or no sidecar, so traffic can go around Rein: {Names(bypassable, qualify: false)}."));
+        }
+
+        return faults.Count > 0
+            ? False(Captured, faults[0].Reason, string.Join(' ', faults.Select(fault => fault.Message)))
             : True(Captured, "Transparent", "No running pod can go around its sidecar.");
+    }
 
     public static string Tally(IReadOnlyList<PodStanding> pods) => $"{pods.Count(pod => pod.Standing == Standing.Enforcing)}/{pods.Count}";
 
     private static string Describe(IGrouping<Standing, PodStanding> pods, bool qualifyNames)
     {
-        var names = Names(pods, qualifyNames);
+        var names = Names(pods.Select(pod => pod.Pod), qualifyNames);
         return pods.Key switch
         {
             Standing.SidecarMissing => $"No sidecar in {names}; recreate them.",
             Standing.Rejected => $"Rejected by {names}, which keep their last good config: {pods.Select(pod => pod.Rejection).Order().First()}",
+            Standing.PodLost => $"Deleted, but may still be running: {names}. If their node is off for good, delete the Node.",
             Standing.Disconnected => $"Not connected to the operator: {names}.",
             _ => $"Not yet acknowledged by {names}.",
         };
     }
 
     /// <summary>Sorted, so that the same state always gives the same text and so no write.</summary>
-    private static string Names(IEnumerable<PodStanding> pods, bool qualify)
+    private static string Names(IEnumerable<PodInfo> pods, bool qualify)
     {
-        var names = pods.Select(pod => qualify ? pod.Pod.Key.ToString() : pod.Pod.Key.Name).Order(StringComparer.Ordinal).ToList();
+        var names = pods.Select(pod => qualify ? pod.Key.ToString() : pod.Key.Name).Order(StringComparer.Ordinal).ToList();
         var listed = string.Join(", ", names.Take(MaxPodsNamed));
         return names.Count > MaxPodsNamed ? $"{listed} and {names.Count - MaxPodsNamed} more" : listed;
     }

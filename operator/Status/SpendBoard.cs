@@ -1,9 +1,9 @@
 using System.Collections.Immutable;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
 using Rein.Operator.Ledger.Reports;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
-using Rein.Protos;
 
 namespace Rein.Operator.Status;
 

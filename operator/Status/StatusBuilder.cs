@@ -1,6 +1,7 @@
+using System.Text.Json;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
-using Rein.Operator.Validation;
+using Rein.Operator.Pods;
 
 namespace Rein.Operator.Status;
 
@@ -10,24 +11,38 @@ internal static class StatusBuilder
     public const string Blocked = "Blocked";
     public const string Active = "Active";
 
-    public static AgentStatus For(Resource<AgentSpec> agent, Catalog catalog, IReadOnlyList<PodStanding> pods)
+    private const int MaxSidecarsListed = 100;
+
+    public static AgentStatus For(
+        Resource<AgentSpec> agent,
+        Catalog catalog,
+        IReadOnlyList<PodStanding> pods,
+        IReadOnlyList<PodInfo>? uncaptured = null)
     {
         var subject = new Subject(agent.Key);
         var block = AgentCompiler.CompileState(catalog, subject).Block;
 
         // An Agent with a misspelt "blocked" is not blocked, and waiting for it must not suggest otherwise.
-        var obstacle = block is not null ? null : agent.IsValid ? AgentCompiler.OversizeProblem(catalog, subject) : Problem.Join(agent.Errors);
+        var obstacle = block is not null ? null : agent.IsValid ? AgentCompiler.ConfigProblem(catalog, subject) : Problem.Join(agent.Errors);
         return new AgentStatus
         {
             State = block is null ? Active : Blocked,
             Reason = block is { Policy.Length: > 0 } ? $"{block.Reason} (by {block.Policy})".Trim() : block?.Reason,
+            HeldBy = catalog.HolderOf(agent.Key),
             Pods = Conditions.Tally(pods),
-            Conditions = [Conditions.ForSpec(agent), Enforcement(obstacle, pods, qualifyNames: false), Conditions.ForCapture(pods)],
+            Sidecars = pods.Count == 0 ? null : Sidecars(pods, agent),
+            Conditions =
+            [
+                Conditions.ForSpec(agent),
+                Enforcement(obstacle, pods, qualifyNames: false),
+                Conditions.ForCapture(pods, uncaptured ?? []),
+            ],
         };
     }
 
     public static PolicyStatus For(Resource<PolicySpec> policy, Catalog catalog, IReadOnlyList<PodStanding> pods)
     {
+        policy = policy with { Problems = [.. policy.Problems, .. ReferenceChecks.UnusablePacks(policy, catalog)] };
         var block = policy.Spec.Block;
         var misnamed = ReferenceChecks.UnknownInBlock(policy, catalog).ToList();
         var obstacle = block is { All: true } ? null : Problem.Join([.. policy.Errors, .. misnamed]);
@@ -37,7 +52,8 @@ internal static class StatusBuilder
         return new PolicyStatus
         {
             Mode = policy.Spec.Mode.ToString(),
-            Blocks = block is { All: true } ? "all" : block is { Connectors.Count: > 0 } ? string.Join(',', block.Connectors) : null,
+            Blocks = block?.Targets() is [_, ..] targets ? string.Join(',', targets) : null,
+            HeldBy = block is null ? null : policy.Meta.HeldBy,
             Agents = catalog.AgentsSelectedBy(policy).Count(),
             Pods = Conditions.Tally(pods),
             Conditions =
@@ -47,6 +63,14 @@ internal static class StatusBuilder
             ],
         };
     }
+
+    public static RulePackStatus For(Resource<RulePackSpec> pack, Catalog catalog) => new()
+    {
+        Policies = catalog.AllPolicies.Count(policy =>
+            policy.Spec.Packs?.Any(each => each.Name == pack.Meta.Name) == true
+                && PolicyRules.Find(pack.Meta.Name, policy, catalog)?.Key == pack.Key),
+        Conditions = [Conditions.ForSpec(pack)],
+    };
 
     /// <summary>Gives null while the Credential's source is yet to be read.</summary>
     public static CredentialStatus? For(Resource<CredentialSpec> credential, Catalog catalog)
@@ -60,13 +84,29 @@ internal static class StatusBuilder
         var usable = value as CredentialValue.Usable;
         return new CredentialStatus
         {
-            Hosts = string.Join(',', CredentialCompiler.HostsOf(credential.Spec).Select(host => host.Pattern.WithPort(host.Port))),
+            Hosts = string.Join(',', CredentialTarget.Of(credential, catalog).Hosts.Select(host => host.Pattern.WithPort(host.Port))),
             Agents = catalog.AgentsSelectedBy(credential).Count(agent => CredentialCompiler.Applies(credential, agent)),
             Source = credential.Spec.Source.Kinds() is [var kind] ? kind : null,
             ExpiresAt = usable?.ExpiresAt is { } expiry ? DateTimeOffset.FromUnixTimeSeconds(expiry.ToUnixTimeSeconds()).UtcDateTime : null,
             LastError = (usable?.RenewalError ?? (value as CredentialValue.Failed)?.Problem)?.ToString(),
             Conditions = [Readiness(credential, value, catalog)],
         };
+    }
+
+    /// <summary>A sidecar that has lost its stream keeps the version that it last gave.</summary>
+    private static List<SidecarStatus> Sidecars(IReadOnlyList<PodStanding> pods, Resource agent)
+    {
+        var earlier = (agent.Status.Deserialize<AgentStatus>(ResourceJson.Options)?.Sidecars ?? []).ToLookup(sidecar => sidecar.Uid);
+        var listed = pods.OrderBy(pod => pod.Standing <= Standing.Pending).ThenBy(pod => pod.Pod.Uid, StringComparer.Ordinal).Take(MaxSidecarsListed);
+        var sidecars = listed.Select(pod => new SidecarStatus
+        {
+            Pod = pod.Pod.Key.Name,
+            Version = pod.SidecarVersion ?? earlier[pod.Pod.Uid].FirstOrDefault()?.Version,
+            Uid = pod.Pod.Uid,
+            Node = pod.Pod.Node,
+            GracePeriodSeconds = pod.Pod.GracePeriodSeconds,
+        });
+        return [.. sidecars.OrderBy(sidecar => sidecar.Pod, StringComparer.Ordinal).ThenBy(sidecar => sidecar.Uid, StringComparer.Ordinal)];
     }
 
     private static Condition Enforcement(string? obstacle, IReadOnlyList<PodStanding> pods, bool qualifyNames) =>
@@ -79,7 +119,8 @@ internal static class StatusBuilder
         null => Conditions.False(Conditions.Ready, Conditions.Invalid, Problem.Join(credential.Errors)),
         CredentialValue.Fetching => Conditions.False(Conditions.Ready, "Pending", "The value is being fetched."),
         CredentialValue.Failed(var problem) => Conditions.False(Conditions.Ready, "Unresolved", problem.ToString()),
-        _ when CredentialCompiler.FindConflict(credential, catalog) is { } clash => Conditions.False(Conditions.Ready, "Conflict", clash.Message),
+        _ when CredentialTarget.Check(credential, catalog) is { } lost => Conditions.False(Conditions.Ready, "Unresolved", lost.ToString()),
+        _ when CredentialConflicts.Find(credential, catalog) is { } clash => Conditions.False(Conditions.Ready, "Conflict", clash.Message),
         CredentialValue.PerSubject => Conditions.True(Conditions.Ready, "Resolved", "A token is fetched for each subject, at its first call."),
         CredentialValue.Usable { RenewalError: not null } =>
             Conditions.True(Conditions.Ready, Conditions.RenewalFailing, "The last key is still sent."),

@@ -1,5 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Status;
 

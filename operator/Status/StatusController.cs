@@ -1,11 +1,9 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
 using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 using Rein.Protos;
 
@@ -13,7 +11,7 @@ namespace Rein.Operator.Status;
 
 /// <summary>Reconciles every resource's status whenever something that it reports on changes.</summary>
 internal sealed partial class StatusController(
-    ResourceSource resources,
+    IResourceChanges resources,
     Distributor distributor,
     AckTable acks,
     PodIndex pods,
@@ -115,7 +113,7 @@ internal sealed partial class StatusController(
         IEnumerable<Resource> InScope<TSpec>(ResourceIndex<TSpec> index) => scope.Namespace is { } ns ? index.In("").Concat(index.In(ns)) : index.All;
 
         var agents = scope.Agent is null ? InScope(catalog.Agents) : [];
-        foreach (var resource in agents.Concat(InScope(catalog.Policies)).Concat(InScope(catalog.Credentials)))
+        foreach (var resource in agents.Concat(InScope(catalog.Policies)).Concat(InScope(catalog.Credentials)).Concat(InScope(catalog.Packs)))
         {
             Add(resource.Kind, resource.Key, Relaxed);
         }
@@ -154,6 +152,9 @@ internal sealed partial class StatusController(
                 await writer.WriteAsync(credential, status, term);
                 break;
 
+            case Resource<RulePackSpec> pack:
+                await writer.WriteAsync(pack, StatusBuilder.For(pack, catalog), term);
+                break;
             case null when kind == ResourceKind.Agent:
                 blocks.Forget(key);
                 break;
@@ -165,19 +166,24 @@ internal sealed partial class StatusController(
     private async Task<TimeSpan?> ReconcileAsync(Resource<AgentSpec> agent, Catalog catalog, CancellationToken term)
     {
         // First, so that a block which is reported as enforced can no longer be deleted. The write brings us back here.
-        if (await blocks.KeepFinalizerAsync(agent, census.PodsOf(catalog, agent.Key).Any(), term))
+        var isNeeded = census.PodsOf(catalog, agent.Key).Any() || OutlastsItsPods(agent, catalog);
+        if (await blocks.KeepFinalizerAsync(agent, isNeeded, term))
         {
             return null;
         }
 
         var standings = census.Of(catalog, agent.Key);
-        var status = StatusBuilder.For(agent, catalog, standings) with
+        var status = StatusBuilder.For(agent, catalog, standings, census.UncapturedPodsOf(agent.Key)) with
         {
             SpendToday = spend.SpendOf(agent.Key) ?? (string?)agent.Status?["spendToday"],
         };
         await writer.WriteAsync(agent, status, term);
         return await blocks.EvictLaggardsAsync(agent, status.State == StatusBuilder.Blocked ? standings : [], term);
     }
+
+    /// <summary>A held block must survive a GitOps tool that deletes the Agent and makes it again, but not hold up its namespace's end.</summary>
+    private static bool OutlastsItsPods(Resource<AgentSpec> agent, Catalog catalog) =>
+        agent.Spec.HeldBlock is not null && catalog.Namespaces.GetValueOrDefault(agent.Key.Namespace) is { DeletionTimestamp: null };
 
     [LoggerMessage(LogLevel.Warning, "The status of {Kind} {Key} could not be written, and will be tried again: {Reason}")]
     private partial void LogFailed(string kind, ObjectKey key, string reason);

@@ -19,7 +19,7 @@ internal sealed class SemanticTags(AuditRecord record)
     [
         ("pod", "k8s.pod.name"), ("method", "http.request.method"), ("host", "server.address"), ("path", "url.path"), ("user_id", "user.id"),
         ("operation", "rein.operation"), ("policy", "rein.policy"), ("rule", "rein.rule"), ("credential", "rein.credential"),
-        ("approver", "rein.approver"), ("requested_model", "rein.requested_model"),
+        ("approver", "rein.approver"), ("requested_model", "rein.requested_model"), ("run_id", "rein.run_id"), ("tool", "rein.tool"),
     ];
 
     private static readonly (string Field, string Tag)[] SpanCounts =

@@ -1,6 +1,6 @@
 using System.Buffers;
-using Rein.Operator.Resources;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Validation;
 

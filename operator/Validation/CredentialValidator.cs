@@ -1,7 +1,6 @@
-using Rein.Operator.Resources;
-using Rein.Protos.Aws;
-using Rein.Protos.Connectors;
-using Rein.Protos.Hosts;
+using Rein.Common.Aws;
+using Rein.Common.Hosts;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Validation;
 
@@ -40,10 +39,9 @@ internal static class CredentialValidator
             problems.Error("spec.hosts", "cannot be used together with spec.connector. Keep one of them.");
         }
 
-        if (spec.Connector is { } name && BuiltInConnectors.Named(name) is null)
+        if (spec.Connector is { } name)
         {
-            var advice = Advice.Choose(name, BuiltInConnectors.All.Select(connector => connector.Name));
-            problems.Error("spec.connector", $"'{name}' is not a built-in connector. {advice} For your own service, list its hosts instead.");
+            CommonChecks.Name(name, "spec.connector", problems);
         }
 
         foreach (var (index, host) in (spec.Hosts ?? []).Index())

@@ -1,6 +1,6 @@
-using Rein.Operator.Resources;
-using Rein.Protos.Connectors;
-using Rein.Protos.Hosts;
+using Rein.Common.Connectors;
+using Rein.Common.Hosts;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Validation;
 

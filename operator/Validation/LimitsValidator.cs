@@ -1,5 +1,6 @@
-using Rein.Operator.Resources;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Common.Prices;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Validation;
 
@@ -40,6 +41,11 @@ internal static class LimitsValidator
         foreach (var (index, price) in spec.Models.Prices.Index())
         {
             CheckPrice(price, $"spec.models.prices[{index}]", problems);
+        }
+
+        if (spec.Models.PriceTable is { } table)
+        {
+            CheckTable(table, "spec.models.priceTable", problems);
         }
 
         CheckHeaders(spec.Audit.CaptureHeaders, "spec.audit.captureHeaders", problems);
@@ -123,7 +129,8 @@ internal static class LimitsValidator
 
     private static void CheckPrice(PriceSpec price, string path, ProblemList problems)
     {
-        if (string.IsNullOrWhiteSpace(price.Model) || price.Input is null || price.Output is null)
+        var isByUnit = (price.Characters ?? price.Image ?? price.AudioHour ?? price.VideoSecond) is not null;
+        if (string.IsNullOrWhiteSpace(price.Model) || ((price.Input is null || price.Output is null) && !isByUnit))
         {
             problems.Missing(path, "needs a model, and input and output in dollars per million tokens, as in \"1.00\".");
         }
@@ -134,6 +141,29 @@ internal static class LimitsValidator
         CheckDollars(price.CacheWrite, $"{path}.cacheWrite", problems);
         CheckDollars(price.CacheWrite1h, $"{path}.cacheWrite1h", problems);
         CheckDollars(price.Reasoning, $"{path}.reasoning", problems);
+        price.OtherRates().ToList().ForEach(rate => CheckDollars(rate.Dollars, $"{path}.{rate.Name}", problems));
+    }
+
+    private static void CheckTable(string table, string path, ProblemList problems)
+    {
+        if (table.Length > PriceSheet.MaxLength || PriceSheet.DateOf(table) is null)
+        {
+            problems.Error(path, "must be at most 512 KiB, and start with a line that gives its date. Make it with rein prices.");
+            return;
+        }
+
+        foreach (var (index, row) in PriceSheet.RowsIn(new StringReader(table)).Index())
+        {
+            try
+            {
+                PriceRow.Parse(row);
+            }
+            catch (FormatException error)
+            {
+                problems.Error(path, $"row {index + 1} cannot be read: {error.Message}.");
+                return;
+            }
+        }
     }
 
     private static void CheckHeaders(IReadOnlyList<string> headers, string path, ProblemList problems)

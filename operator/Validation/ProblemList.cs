@@ -1,3 +1,5 @@
+using Rein.Operator.Api;
+
 namespace Rein.Operator.Validation;
 
 /// <summary>Collects a resource's problems, without the ones that only follow from a field that could not be read.</summary>

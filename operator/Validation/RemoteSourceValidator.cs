@@ -1,6 +1,6 @@
 using System.Text.RegularExpressions;
-using Rein.Operator.Resources;
-using Rein.Protos.Aws;
+using Rein.Common.Aws;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Validation;
 
@@ -31,6 +31,9 @@ internal sealed partial class RemoteSourceValidator(string path, ProblemList pro
                 CheckGcp(gcp);
                 break;
 
+            case AzureSpec azure:
+                CheckAzure(azure);
+                break;
             case VaultSpec vault:
                 CheckVault(vault);
                 break;
@@ -87,9 +90,24 @@ internal sealed partial class RemoteSourceValidator(string path, ProblemList pro
 
     private void CheckGcp(GcpSpec gcp)
     {
-        Need(gcp.ServiceAccountKey is not null, "serviceAccountKey as its own login");
+        var isFederated = gcp is { FederatedToken: not null, Provider: not null, ServiceAccountKey: null };
+        var hasKey = gcp is { ServiceAccountKey: not null, FederatedToken: null, ServiceAccount: null };
+        Need(hasKey || isFederated, "serviceAccountKey as its own login, or else federatedToken and provider");
+        Expect(gcp.Provider is null || GcpProviderName().IsMatch(gcp.Provider), "provider", "must be projects/NUMBER/locations/…/providers/NAME.");
+        Expect(gcp.ServiceAccount is null || Email().IsMatch(gcp.ServiceAccount), "serviceAccount", "must be an email address.");
         Expect(gcp.Secret is null || GcpSecretName().IsMatch(gcp.Secret), "secret", $"'{gcp.Secret}' must be projects/PROJECT/secrets/NAME.");
         Expect(gcp.Field is null || gcp.Secret is not null, "field", "needs a secret to be taken from.");
+    }
+
+    private void CheckAzure(AzureSpec azure)
+    {
+        Need(azure is { TenantId.Length: > 0, ClientId.Length: > 0 }, "tenantId and clientId");
+        Need(azure.Inputs().Count(input => input.Source is not null) == 1, "exactly one of federatedToken and clientSecret");
+        Need(azure.Vault is null == azure.Secret is null, "both vault and secret, or neither");
+        Expect(AzureName().IsMatch(azure.TenantId), "tenantId", "must be an ID or a domain name.");
+        Expect(AzureName().IsMatch(azure.Secret ?? ""), "secret", "must be letters, digits and '-'.");
+        Expect(azure.Field is null || azure.Secret is not null, "field", "needs a secret to be taken from.");
+        Expect(azure.Endpoints().All(each => each.Url.StartsWith("https://", StringComparison.Ordinal)), "authority", "and vault must be https.");
     }
 
     private void CheckVault(VaultSpec vault)
@@ -136,4 +154,13 @@ internal sealed partial class RemoteSourceValidator(string path, ProblemList pro
 
     [GeneratedRegex(@"\Aprojects/[^/]+(/locations/[^/]+)?/secrets/[^/]+(/versions/[^/]+)?\z")]
     private static partial Regex GcpSecretName();
+
+    [GeneratedRegex(@"\Aprojects/\d+/locations/[\w-]+/workloadIdentityPools/[\w-]+/providers/[\w-]+\z")]
+    private static partial Regex GcpProviderName();
+
+    [GeneratedRegex(@"\A[\w.-]+@[\w.-]+\z")]
+    private static partial Regex Email();
+
+    [GeneratedRegex(@"\A([A-Za-z0-9][A-Za-z0-9.-]*)?\z")]
+    private static partial Regex AzureName();
 }

@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using Grpc.Core;
 using Microsoft.Extensions.Hosting;
-using Rein.Operator.Enforcement;
-using Rein.Protos;
 using Rein.Protos.Xds;
 using GrpcStatus = Grpc.Core.Status;
 

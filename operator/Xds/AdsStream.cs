@@ -1,8 +1,7 @@
 using System.Globalization;
 using Grpc.Core;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
-using Rein.Operator.Resources;
 using Rein.Protos;
 using Rein.Protos.Xds;
 using GrpcStatus = Grpc.Core.Status;
@@ -24,11 +23,18 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
     private readonly Mailbox _due = new();
     private long _lastNonce;
 
+    /// <summary>A client need describe itself only in its first request.</summary>
+    private Node? _node;
+
+    /// <summary>Set if the client ended its side in good order, as a sidecar does once it has stopped serving.</summary>
+    private bool _hasStopped;
+
     public async Task ReceiveAsync(IAsyncStreamReader<DeltaDiscoveryRequest> requests, CancellationToken cancellationToken)
     {
         while (await requests.MoveNext(cancellationToken))
         {
             var request = requests.Current;
+            _node ??= request.Node;
             if (!AgentFeed.Serves(request.TypeUrl))
             {
                 // ADS clients may ask for types that a server does not have, and expect silence.
@@ -42,6 +48,8 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
                 await SubscribeAsync(request.TypeUrl, name, request.InitialResourceVersions.GetValueOrDefault(name), cancellationToken);
             }
         }
+
+        _hasStopped = !cancellationToken.IsCancellationRequested;
     }
 
     public async Task SendAsync(IServerStreamWriter<DeltaDiscoveryResponse> responses, CancellationToken cancellationToken)
@@ -69,7 +77,7 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
         foreach (var feed in _feeds.Values)
         {
             distributor.Unsubscribe(feed.Topic, Wake);
-            acks.Record(feed.Report(closed: true));
+            acks.Record(new StreamReport(feed.Report(closed: true)) { Stopped = _hasStopped });
         }
     }
 
@@ -107,7 +115,7 @@ internal sealed class AdsStream(SidecarIdentity sidecar, Distributor distributor
         if (!_feeds.TryGetValue(name, out var feed))
         {
             var subject = new Subject(new ObjectKey(sidecar.Namespace, name), sidecar.ServiceAccount);
-            feed = new AgentFeed(distributor.Subscribe(subject, Wake), sidecar.PodUid);
+            feed = new AgentFeed(distributor.Subscribe(subject, Wake), sidecar.PodUid, _node);
             lock (_lock)
             {
                 _feeds[name] = feed;

@@ -1,3 +1,4 @@
+using Rein.Common.Pods;
 using Rein.Operator.Compiling;
 using Rein.Protos;
 using Rein.Protos.Xds;
@@ -5,8 +6,10 @@ using Rein.Protos.Xds;
 namespace Rein.Operator.Xds;
 
 /// <summary>One stream's subscriptions to one agent's resources.</summary>
-internal sealed class AgentFeed(Topic topic, string podUid)
+internal sealed class AgentFeed(Topic topic, string podUid, Node? node)
 {
+    private const int MaxWordLength = 40;
+
     private static readonly Versioned Running = new(new PodLifecycle());
     private static readonly Versioned Finished = new(new PodLifecycle { Finished = true });
 
@@ -14,6 +17,8 @@ internal sealed class AgentFeed(Topic topic, string podUid)
     private static readonly string[] ConfigFirst = [ResourceTypes.AgentConfig, ResourceTypes.AgentState, ResourceTypes.PodLifecycle];
 
     private readonly string _reportId = Guid.NewGuid().ToString("N");
+    private readonly string _sidecarVersion = Word(node?.UserAgentVersion);
+    private readonly string _captureFault = Word(node?.Metadata?.Fields.GetValueOrDefault(PodContract.CaptureFaultKey)?.StringValue);
 
     public Topic Topic { get; } = topic;
 
@@ -70,6 +75,12 @@ internal sealed class AgentFeed(Topic topic, string podUid)
             ConfigVersion = config?.Acknowledged ?? "",
             Rejection = state?.Rejection ?? config?.Rejection ?? "",
             Closed = closed,
+            SidecarVersion = _sidecarVersion,
+            CaptureFault = _captureFault,
         };
     }
+
+    /// <summary>What a client says about itself ends up in status, so it is kept short and plain.</summary>
+    private static string Word(string? text) =>
+        string.Concat((text ?? "").Take(MaxWordLength).Where(character => char.IsAsciiLetterOrDigit(character) || character is '.' or '-'));
 }

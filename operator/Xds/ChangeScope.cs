@@ -1,4 +1,4 @@
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Xds;
 

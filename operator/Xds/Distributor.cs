@@ -1,5 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Xds;
 

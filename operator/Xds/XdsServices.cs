@@ -1,6 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
 using Rein.Protos;
 
 namespace Rein.Operator.Xds;

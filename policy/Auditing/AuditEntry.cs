@@ -1,5 +1,5 @@
 using Rein.Policy.Json;
-using Rein.Policy.Redaction;
+using Rein.Policy.Rules;
 using Rein.Policy.Scanning;
 
 namespace Rein.Policy.Auditing;
@@ -57,7 +57,7 @@ public sealed record AuditEntry
         var context = call.Context ?? CallContext.Empty;
 
         // Text that any rule took out stays out of the record, even if that rule was only audited or the call was then denied.
-        var hidden = new EditedParams(call.Params);
+        var hidden = new EditedParams(call.Params, SecretHints.None);
         foreach (var rule in evaluation.Redactions)
         {
             hidden.TryRedact(rule);

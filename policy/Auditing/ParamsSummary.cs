@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.RegularExpressions;
 using Rein.Policy.Cel.Functions;
 using Rein.Policy.Json;
+using Rein.Policy.Rules;
 using Rein.Policy.Scanning;
 
 namespace Rein.Policy.Auditing;
@@ -14,6 +15,23 @@ public static partial class ParamsSummary
 
     /// <summary>The params as JSON with no key or password in it. If it is cut at that many code points, it ends in <c>...</c>.</summary>
     public static string Of(JsonElement parameters, int maxCodePoints) => Of(parameters, edits: null, maxCodePoints);
+
+    /// <summary>The same for a call, or one param of it, without the text that any rule redacts, even if the call was denied.</summary>
+    public static string Of(Call call, Evaluation evaluation, string? param, int maxCodePoints)
+    {
+        var hidden = new EditedParams(call.Params, call.Secrets);
+        foreach (var rule in evaluation.Redactions)
+        {
+            hidden.TryRedact(rule);
+        }
+
+        if (param is null)
+        {
+            return Of(call.Params, hidden.Texts, maxCodePoints);
+        }
+
+        return Of(JsonText.TryGetMember(call.Params, param, out var value) ? value : default, hidden.Texts.Find(param), maxCodePoints);
+    }
 
     internal static string Of(JsonElement parameters, TextEdits? edits, int limit = MaxCodePoints)
     {

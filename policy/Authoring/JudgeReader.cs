@@ -1,4 +1,5 @@
 using System.Globalization;
+using Rein.Policy.Documents;
 
 namespace Rein.Policy.Authoring;
 

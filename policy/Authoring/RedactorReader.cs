@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Rein.Policy.Documents;
 using Rein.Policy.Patterns;
 using Rein.Policy.Redaction;
 using Rein.Policy.Scanning;
@@ -29,7 +30,7 @@ internal static class RedactorReader
         var kinds = ReadPiiKinds(redact["pii"]);
         if (kinds.Count > 0)
         {
-            steps.Add(text => PersonalDataScanner.Redact(text, kinds));
+            steps.Add((text, _, _) => PersonalDataScanner.Redact(text, kinds));
         }
 
         steps.AddRange(redact["patterns"].Items(MaxPatterns).Select(ReadPattern));
@@ -89,6 +90,6 @@ internal static class RedactorReader
             pattern["replace"].Warn($"The pattern has no group '{group}'. Write ${{1}}x before a letter, and $$ for '$'.");
         }
 
-        return replacement.Apply;
+        return (text, _, _) => replacement.Apply(text);
     }
 }

@@ -1,4 +1,5 @@
 using Rein.Policy.Conditions;
+using Rein.Policy.Documents;
 using Rein.Policy.Patterns;
 using Rein.Policy.Redaction;
 using Rein.Policy.Rules;
@@ -31,6 +32,8 @@ internal sealed record RuleDraft(Field Origin, string Name)
 
     public Judge? Judge { get; init; }
 
+    public string? Mark { get; init; }
+
     /// <summary>If set, the condition sees only these, and none of the defs and aliases of the file that uses the rule.</summary>
     public Shorthands? OwnShorthands { get; init; }
 
@@ -43,12 +46,12 @@ internal sealed record RuleDraft(Field Origin, string Name)
         var lint = new ConditionLint(!options.IsCaseSensitive, StopsCalls: Action is RuleAction.Deny or RuleAction.RequireApproval);
         var condition = Condition.Compile(When, OwnShorthands ?? shorthands, lint);
         var redactor = Action == RuleAction.Redact ? Redactor : null;
-        return new Rule(Name, CompileOperations(options), condition, Action ?? RuleAction.Deny, Message, redactor, Judge);
+        return new Rule(Name, CompileOperations(options), condition, Action ?? RuleAction.Deny, Message, redactor, Judge) { Mark = Mark };
     }
 
     private static RuleDraft Read(Field rule)
     {
-        rule.Required("Remove the empty item.").WithKeys("name", "match", "action", "message", "description", "redact", "judge");
+        rule.Required("Remove the empty item.").WithKeys("name", "match", "action", "message", "description", "redact", "judge", "mark");
         var match = rule["match"].WithKeys("operation", "when", "except");
         var action = ReadAction(rule["action"].Required($"Use one of: {string.Join(", ", Actions.Keys)}."));
         rule["description"].Text();
@@ -63,6 +66,15 @@ internal sealed record RuleDraft(Field Origin, string Name)
             redact.Warn("This block has no effect unless the action is 'redact'.");
         }
 
+        if (action == RuleAction.Mark)
+        {
+            rule["mark"].Required("Name the mark, such as untrusted.");
+        }
+        else if (action is not null && rule["mark"].Exists)
+        {
+            rule["mark"].Warn("This has no effect unless the action is 'mark'.");
+        }
+
         return new RuleDraft(rule["name"], rule["name"].Name() ?? "")
         {
             Operation = match["operation"],
@@ -72,6 +84,7 @@ internal sealed record RuleDraft(Field Origin, string Name)
             Message = rule["message"].Text() ?? "",
             Redactor = RedactorReader.Read(redact),
             Judge = JudgeReader.Read(rule["judge"]),
+            Mark = rule["mark"].Exists ? rule["mark"].Name() : null,
         };
     }
 

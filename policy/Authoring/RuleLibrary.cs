@@ -1,7 +1,6 @@
 using Rein.Policy.Cel.Syntax;
 using Rein.Policy.Conditions;
 using Rein.Policy.Documents;
-using Rein.Policy.Packs;
 
 namespace Rein.Policy.Authoring;
 

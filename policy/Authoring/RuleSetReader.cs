@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Rein.Policy.Conditions;
-using Rein.Policy.Rules;
+using Rein.Policy.Documents;
 
 namespace Rein.Policy.Authoring;
 
@@ -9,12 +9,14 @@ internal static class RuleSetReader
 {
     public static RuleSet ReadPolicy(string scope, Field spec)
     {
-        spec.WithKeys("mode", "rules", "packs", "defs", "onError", "caseSensitive");
+        spec.WithKeys("mode", "rules", "packs", "defs", "onError", "caseSensitive", "ownPacks");
+        var library = new RuleLibrary();
+        spec["ownPacks"].Items().ForEach(library.AddPack);
         var options = new RuleSetOptions(
             IsEnforced: spec["mode"].Choice(["Enforce", "Audit"]) != "Audit",
             FailsOpen: spec["onError"].Choice(["Closed", "Open"], ignoreCase: true) == "Open",
             IsCaseSensitive: spec["caseSensitive"].Flag());
-        return Compile(scope, options, spec, new RuleLibrary());
+        return Compile(scope, options, spec, library);
     }
 
     public static RuleSet ReadKeepFile(Field file, RuleLibrary library)

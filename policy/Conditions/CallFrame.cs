@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Rein.Policy.Cel;
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Json;
 
@@ -14,9 +13,11 @@ internal sealed class CallFrame(Call call, DateTimeOffset timestamp, RateCounter
     private HashSet<string>? _countedKeys = call.Continues?.CountedKeys?.ToHashSet();
     private string _scope = "";
     private bool _foldCase;
+    private bool _isEnforced;
     private TextEdits? _edits;
     private Value? _params;
     private ContextValue? _context;
+    private (object Source, ParsedCommands Parsed)? _commands;
 
     /// <summary>In the order that <see cref="Variable"/> expects.</summary>
     public static Variable[] Variables { get; } =
@@ -38,7 +39,7 @@ internal sealed class CallFrame(Call call, DateTimeOffset timestamp, RateCounter
             Show(edits: null);
         }
 
-        (_scope, _foldCase, _context) = (set.Scope, !set.Options.IsCaseSensitive, null);
+        (_scope, _foldCase, _isEnforced, _context) = (set.Scope, !set.Options.IsCaseSensitive, set.IsEnforced, null);
     }
 
     public void Show(TextEdits? edits) => (_edits, _params) = (edits, null);
@@ -46,12 +47,34 @@ internal sealed class CallFrame(Call call, DateTimeOffset timestamp, RateCounter
     public override Value Variable(int index) => index switch
     {
         0 => _params ??= ViewParams(),
-        1 => _context ??= new ContextValue(call, _scope, timestamp, _foldCase),
+        1 => _context ??= new ContextValue(call, _scope, timestamp, _foldCase, _isEnforced),
         _ => Value.Timestamp(timestamp),
     };
 
     /// <summary>A call is one hit on a key, however many rules ask about that key.</summary>
     public int CountRate(string key, TimeSpan window) => counters.Count(key, window, recordHit: (_countedKeys ??= []).Add(key));
+
+    /// <summary>Each rule of a pack asks about the same params, which are parsed once.</summary>
+    public ParsedCommands CommandsIn(Value value, Func<Value, Call, ParsedCommands> parse)
+    {
+        object? source = value.Kind switch
+        {
+            ValueKind.Map => value.AsMap,
+            ValueKind.String => value.OriginalString,
+            _ => null,
+        };
+        if (source is not null && _commands is var (known, parsed) && ReferenceEquals(known, source))
+        {
+            return parsed;
+        }
+
+        var result = parse(value, call);
+        _commands = source is null ? _commands : (source, result);
+
+        // Parsing is far slower than the scanning that a frame's limit is set by.
+        TrySpend(result.Commands.Count);
+        return result;
+    }
 
     private Value ViewParams() =>
         call.ParamList is { } list && _edits is null ? new ParamMap(list, _foldCase) : JsonValues.View(Params, _foldCase, _edits);

@@ -15,6 +15,8 @@ internal sealed class Clause
         var parts = expression.SelfAndDescendants().ToList();
         Counts = parts.Exists(part => part is CallExpr { Name: "rateCount" });
         ReadsTime = parts.Exists(part => part is NameExpr { Name: "now" } or SelectExpr { Field: "timestamp", Target.Path: "context" });
+        ReadsMarks = parts.Count(part => part is NameExpr { Name: "context" })
+            > parts.Count(part => part is SelectExpr { Target: NameExpr { Name: "context" }, Field: not "marks" });
         Collect(expression, isScanned: false);
     }
 
@@ -24,6 +26,9 @@ internal sealed class Clause
     public bool Counts { get; }
 
     public bool ReadsTime { get; }
+
+    /// <summary>Whether it may, so that another call of the run can change its value at any moment.</summary>
+    public bool ReadsMarks { get; }
 
     public static IEnumerable<Clause> Of(Expr condition) =>
         condition is CallExpr { Name: "&&" } joined ? joined.Arguments.SelectMany(Of) : [new Clause(condition)];

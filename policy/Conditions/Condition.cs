@@ -1,4 +1,3 @@
-using Rein.Policy.Authoring;
 using Rein.Policy.Cel;
 using Rein.Policy.Cel.Syntax;
 using Rein.Policy.Cel.Values;
@@ -11,7 +10,8 @@ internal sealed record Condition(CelProgram Program, bool ReadsParams, Clause[] 
 {
     public const int MaxLength = 2048;
 
-    public static CelEnvironment Environment { get; } = new(CallFrame.Variables, [.. RuleFunctions.All, .. ScanFunctions.All]);
+    public static CelEnvironment Environment { get; } =
+        new(CallFrame.Variables, [.. RuleFunctions.All, .. ScanFunctions.All, .. CommandFunctions.All]);
 
     /// <summary>Reports every problem on the field, with its column. The result is usable only if none was an error.</summary>
     public static Condition? Compile(Field when, Shorthands shorthands, ConditionLint lint)
@@ -48,6 +48,27 @@ internal sealed record Condition(CelProgram Program, bool ReadsParams, Clause[] 
         }
 
         return condition;
+    }
+
+    /// <summary>The params that a condition names. None if it does not parse.</summary>
+    public static List<string> ParamsIn(string source, Shorthands shorthands)
+    {
+        try
+        {
+            var parts = source.Length is 0 or > MaxLength ? [] : Parser.Parse(shorthands.Expand(Lexer.Tokenize(source))).SelfAndDescendants();
+            return [.. parts.Select(ParamNamedBy).OfType<string>().Distinct()];
+        }
+        catch (CelSyntaxException)
+        {
+            return [];
+        }
+
+        static string? ParamNamedBy(Expr part) => part switch
+        {
+            SelectExpr { Target: NameExpr { Name: "params" } } select => select.Field,
+            IndexExpr { Target: NameExpr { Name: "params" }, Index: LiteralExpr { Value.Kind: ValueKind.String } key } => key.Value.AsString,
+            _ => null,
+        };
     }
 
     public static string Locate(string source, Position position)

@@ -4,8 +4,10 @@ using Rein.Policy.Cel.Values;
 namespace Rein.Policy.Conditions;
 
 /// <summary>The variable <c>context</c>.</summary>
-internal sealed class ContextValue(Call call, string scope, DateTimeOffset timestamp, bool foldCase) : MapValue
+internal sealed class ContextValue(Call call, string scope, DateTimeOffset timestamp, bool foldCase, bool isEnforced) : MapValue
 {
+    public const char TrialSuffix = '?';
+
     private readonly CallContext _context = call.Context ?? CallContext.Empty;
 
     public static IReadOnlyDictionary<string, ValueKind> Fields { get; } = new Dictionary<string, ValueKind>
@@ -16,6 +18,8 @@ internal sealed class ContextValue(Call call, string scope, DateTimeOffset times
         ["operation"] = ValueKind.String,
         ["direction"] = ValueKind.String,
         ["connector"] = ValueKind.String,
+        ["protocol"] = ValueKind.String,
+        ["marks"] = ValueKind.List,
         ["labels"] = ValueKind.Map,
         ["timestamp"] = ValueKind.Timestamp,
     };
@@ -30,10 +34,15 @@ internal sealed class ContextValue(Call call, string scope, DateTimeOffset times
         "operation" => Value.Text(call.Operation, foldCase),
         "direction" => Value.Text(_context.Direction, foldCase),
         "connector" => Value.Text(_context.Connector, foldCase),
+        "protocol" => Value.Text(_context.Protocol, foldCase),
+        "marks" => Value.List([.. VisibleMarks().Select(mark => Value.Text(mark, foldCase))]),
         "labels" => new Labels(_context.Labels ?? ReadOnlyDictionary<string, string>.Empty, foldCase),
         "timestamp" => Value.Timestamp(timestamp),
         _ => Value.MissingKey,
     };
+
+    private IEnumerable<string> VisibleMarks() =>
+        isEnforced ? _context.Marks.Where(mark => !mark.EndsWith(TrialSuffix)) : _context.Marks.Select(mark => mark.TrimEnd(TrialSuffix)).Distinct();
 
     /// <summary>Labels are few, so a search is cheaper than a lowercased copy.</summary>
     private sealed class Labels(IReadOnlyDictionary<string, string> labels, bool foldCase) : MapValue

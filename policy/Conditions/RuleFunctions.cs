@@ -1,6 +1,5 @@
 using System.Globalization;
 using Rein.Policy.Cel.Functions;
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Documents;
 using static Rein.Policy.Cel.Functions.Overload;

@@ -18,7 +18,7 @@ internal static class ScanFunctions
     [
         Scan("strings", [Kind.Dyn], Kind.List, (x, frame) => Value.List([.. StringsIn(x[0], frame)])),
         Scan("strings", [Kind.Dyn, Kind.List], Kind.List, StringsUnderKeys),
-        Scan("hasSecrets", [Kind.Dyn], Kind.Bool, (x, frame) => SecretSearch.Finds(x[0], frame)),
+        Scan("hasSecrets", [Kind.Dyn], Kind.Bool, (x, frame) => new SecretSearch(frame).Finds(x[0])),
         Scan("hasPii", [Kind.Dyn], Kind.Bool, (x, frame) => HasPii(x[0], kinds: null, frame)),
         Scan("hasPii", [Kind.Dyn, Kind.String], Kind.Bool, HasPiiOfKind) with { Prepare = CheckKind },
     ];

@@ -1,5 +1,5 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Json;
 using Rein.Policy.Scanning;
@@ -10,9 +10,12 @@ namespace Rein.Policy.Conditions;
 /// The function <c>hasSecrets</c>. It reads the whole of nearly every call, so it scans JSON where it lies and makes no value of it.
 /// Once the frame has nothing left to spend the answer is true, which the program then replaces with an error.
 /// </summary>
-internal static class SecretSearch
+internal readonly struct SecretSearch(Frame frame)
 {
-    public static bool Finds(Value value, Frame frame)
+    /// <summary>A constant is computed before there is a call.</summary>
+    private readonly SecretHints _hints = (frame as CallFrame)?.Call.Secrets ?? SecretHints.None;
+
+    public bool Finds(Value value, string? key = null)
     {
         object? container = value.Kind switch
         {
@@ -22,23 +25,23 @@ internal static class SecretSearch
         };
         if (container is IJsonView { Unedited: { } json })
         {
-            return Finds(json, frame);
+            return Finds(json, key: null);
         }
 
         return !frame.TryScan(ScanFunctions.VisitCost) || container switch
         {
-            ParamMap parameters => FindsInParams(parameters, frame),
-            ListValue list => FindsInAny(list.Items, frame),
-            MapValue map => FindsInAny(Array.ConvertAll(map.Keys, map.Get), frame),
-            _ => value.Kind == ValueKind.String && Finds(value.OriginalString.AsSpan(), frame),
+            ParamMap parameters => FindsInParams(parameters),
+            ListValue list => FindsInItems(list),
+            MapValue map => FindsInEntries(map),
+            _ => value.Kind == ValueKind.String && Finds(value.OriginalString.AsSpan(), key),
         };
     }
 
-    private static bool FindsInAny(Value[] values, Frame frame)
+    private bool FindsInItems(ListValue list)
     {
-        foreach (var value in values)
+        foreach (var item in list.Items)
         {
-            if (Finds(value, frame))
+            if (Finds(item))
             {
                 return true;
             }
@@ -47,7 +50,20 @@ internal static class SecretSearch
         return false;
     }
 
-    private static bool FindsInParams(ParamMap parameters, Frame frame)
+    private bool FindsInEntries(MapValue map)
+    {
+        foreach (var key in map.Keys)
+        {
+            if (Finds(map.Get(key), key.Kind == ValueKind.String ? key.OriginalString : null))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool FindsInParams(ParamMap parameters)
     {
         for (var index = 0; index < parameters.List.Count; index++)
         {
@@ -57,7 +73,7 @@ internal static class SecretSearch
                 continue;
             }
 
-            if (param.Text is { } text ? Finds((Value)text, frame) : Finds(param.Json, frame))
+            if (param.Text is { } text ? Finds((Value)text, param.Name) : Finds(param.Json, param.Name))
             {
                 return true;
             }
@@ -68,7 +84,7 @@ internal static class SecretSearch
         return false;
     }
 
-    private static bool Finds(JsonElement json, Frame frame)
+    private bool Finds(JsonElement json, string? key)
     {
         if (!frame.TryScan(ScanFunctions.VisitCost))
         {
@@ -80,35 +96,34 @@ internal static class SecretSearch
             case JsonValueKind.String:
                 using (var text = new DecodedText(json))
                 {
-                    return Finds(text.Span, frame);
+                    return Finds(text.Span, key);
                 }
 
             case JsonValueKind.Array:
                 foreach (var item in json.EnumerateArray())
                 {
-                    if (Finds(item, frame))
+                    if (Finds(item, key: null))
                     {
                         return true;
                     }
                 }
 
                 return false;
-
             case JsonValueKind.Object:
                 foreach (var member in json.EnumerateObject())
                 {
-                    if (Finds(member.Value, frame))
+                    var mayLabel = SecretScanner.MayLabel(JsonMarshal.GetRawUtf8Value(member.Value).Length);
+                    if (Finds(member.Value, mayLabel && member.Value.ValueKind == JsonValueKind.String ? JsonText.NameOf(member) : null))
                     {
                         return true;
                     }
                 }
 
                 return false;
-
             default:
                 return false;
         }
     }
 
-    private static bool Finds(ReadOnlySpan<char> text, Frame frame) => !frame.TryScan(text.Length) || SecretScanner.Scan(text).Count > 0;
+    private bool Finds(ReadOnlySpan<char> text, string? key) => !frame.TryScan(text.Length) || SecretScanner.Scan(text, key, _hints).Count > 0;
 }

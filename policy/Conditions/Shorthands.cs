@@ -1,7 +1,7 @@
 using System.Collections.Frozen;
 using System.Text.RegularExpressions;
-using Rein.Policy.Authoring;
 using Rein.Policy.Cel.Syntax;
+using Rein.Policy.Documents;
 
 namespace Rein.Policy.Conditions;
 

@@ -37,7 +37,7 @@ public static class Suggestions
         string.Concat(word.Where(character => character is not ('_' or '-')).Select(char.ToLowerInvariant));
 
     /// <summary>Edit distance in which swapping two neighbours is one edit.</summary>
-    private static int Distance(string left, string right)
+    internal static int Distance(string left, string right)
     {
         var edits = new int[left.Length + 1, right.Length + 1];
         for (var i = 0; i <= left.Length; i++)

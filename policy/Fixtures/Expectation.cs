@@ -5,6 +5,9 @@ namespace Rein.Policy.Fixtures;
 /// <summary>A fixture's <c>expect</c> block. Whatever it leaves empty is not checked.</summary>
 internal sealed record Expectation(Decision Decision, string? Rule, string? Message, (string Path, string Replaced)[] Mutations)
 {
+    /// <summary>All that the call sets, in any order.</summary>
+    public List<string>? Marks { get; init; }
+
     /// <returns>Lines that describe the first difference, or none.</returns>
     public IReadOnlyList<string> Compare(Evaluation actual)
     {
@@ -22,6 +25,11 @@ internal sealed record Expectation(Decision Decision, string? Rule, string? Mess
         if (Message is not null && !actual.Message.Contains(Message, StringComparison.Ordinal))
         {
             return [$"expected message to contain: {Quote(Message)}", $"got message: {Quote(actual.Message)}"];
+        }
+
+        if (Marks is not null && !Marks.ToHashSet().SetEquals(actual.Marks))
+        {
+            return [$"expected marks: [{string.Join(", ", Marks)}]", $"got marks:      [{string.Join(", ", actual.Marks.Distinct())}]"];
         }
 
         if (Mutations.Length > 0 && Mutations.Length != actual.Mutations.Count)

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Policy.Authoring;
 using Rein.Policy.Documents;
 
 namespace Rein.Policy.Fixtures;
@@ -14,7 +13,7 @@ public sealed class Fixture
     {
         test.WithKeys("name", "call", "expect", "description");
         var call = test["call"].WithKeys("operation", "params", "context", "judge");
-        var context = call["context"].WithKeys("agent_id", "user_id", "scope", "direction", "connector", "labels", "timestamp");
+        var context = call["context"].WithKeys("agent_id", "user_id", "scope", "direction", "connector", "protocol", "marks", "labels", "timestamp");
 
         File = document.File;
         Line = document.LineOf(test.Path);
@@ -25,7 +24,7 @@ public sealed class Fixture
         {
             Answers = ReadAnswers(call["judge"]),
         };
-        Expected = ReadExpectation(test["expect"].WithKeys("decision", "rule", "message", "mutations"));
+        Expected = ReadExpectation(test["expect"].WithKeys("decision", "rule", "message", "mutations", "marks"));
     }
 
     /// <summary>The file that holds the case.</summary>
@@ -77,6 +76,8 @@ public sealed class Fixture
         UserId = context["user_id"].Text() ?? "",
         Direction = context["direction"].Text() ?? "",
         Connector = context["connector"].Text() ?? "",
+        Protocol = context["protocol"].Text() ?? "",
+        Marks = TextsOf(context["marks"]),
         Labels = context["labels"].Members().ToDictionary(label => label.Key, label => label.Value.Text() ?? ""),
     };
 
@@ -88,8 +89,13 @@ public sealed class Fixture
             Decisions[decision ?? "allow"],
             NonEmpty(expect["rule"]),
             NonEmpty(expect["message"]),
-            [.. mutations.Select(mutation => (mutation["path"].Text() ?? "", mutation["replaced"].Text() ?? ""))]);
+            [.. mutations.Select(mutation => (mutation["path"].Text() ?? "", mutation["replaced"].Text() ?? ""))])
+        {
+            Marks = expect["marks"].Exists ? TextsOf(expect["marks"]) : null,
+        };
     }
+
+    private static List<string> TextsOf(Field list) => list.Items().ConvertAll(item => item.Text() ?? "");
 
     private static string? NonEmpty(Field field) => field.Text() is { Length: > 0 } text ? text : null;
 }

@@ -1,6 +1,5 @@
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Conditions;
-using Rein.Policy.Redaction;
 
 namespace Rein.Policy.Rules;
 
@@ -15,6 +14,8 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
     private List<RuleOutcome>? _outcomes;
     private List<Rule>? _redactions;
     private List<Question>? _questions;
+    private List<string>? _marks;
+    private List<(RuleSet, string, string)>? _redactors;
 
     /// <summary>Sets run even after another has denied, so that counters and records do not depend on their order.</summary>
     public void Add(RuleSet set)
@@ -33,6 +34,7 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
         _verdict = Stronger(_verdict, verdict);
         if (edits is not null)
         {
+            (_redactors ??= []).AddRange(edits.Rules.Select(rule => (set, rule.Name, rule.Message)));
             Accumulate(set, edits);
         }
     }
@@ -43,6 +45,9 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
         Audited = OrEmpty(_audited),
         Outcomes = OrEmpty(_outcomes),
         Redactions = OrEmpty(_redactions),
+        Redactors = OrEmpty(_verdict.Decision == Decision.Deny ? null : _redactors),
+        RedactedKinds = OrEmpty(_verdict.Decision == Decision.Deny ? null : _enforcedEdits?.Kinds),
+        Marks = OrEmpty(_verdict.Decision == Decision.Deny ? null : _marks),
         Timestamp = frame.Timestamp,
         CountedKeys = frame.CountedKeys,
     };
@@ -56,7 +61,8 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
         for (var i = 0; i < rules.Length; i++)
         {
             var rule = rules[i];
-            var (status, error) = trace && !IsFor(set, rule) ? (RuleStatus.Skipped, null) : Test(rule.Condition);
+            var isPassedOver = (trace && !IsFor(set, rule)) || (frame.Call.IsIncidental && !rule.ConcernsIncidentals);
+            var (status, error) = isPassedOver ? (RuleStatus.Skipped, null) : Test(rule.Condition);
             var failsOpen = set.Options.FailsOpen;
             if (status == RuleStatus.Matched && rule.Judge is not null)
             {
@@ -69,6 +75,11 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
             {
                 (decision, error) = Act(rule, ref edits);
                 status = error is null ? status : RuleStatus.Failed;
+            }
+
+            if (status == RuleStatus.Matched && rule.Action == RuleAction.Mark)
+            {
+                (_marks ??= []).Add(set.IsEnforced ? rule.Mark! : rule.Mark + ContextValue.TrialSuffix);
             }
 
             if (trace || status is RuleStatus.Matched or RuleStatus.Failed)
@@ -143,7 +154,7 @@ internal sealed class EvaluationRun(CallFrame frame, bool trace)
     {
         RuleAction.Deny => (Decision.Deny, null),
         RuleAction.RequireApproval => (Decision.RequireApproval, null),
-        RuleAction.Redact when rule.Redactor is not null => Redact(rule, edits ??= new EditedParams(frame.Params)),
+        RuleAction.Redact when rule.Redactor is not null => Redact(rule, edits ??= new EditedParams(frame.Params, frame.Call.Secrets)),
         _ => (Decision.Allow, null),
     };
 

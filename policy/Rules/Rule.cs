@@ -1,4 +1,3 @@
-using Rein.Policy.Cel.Values;
 using Rein.Policy.Conditions;
 using Rein.Policy.Patterns;
 using Rein.Policy.Redaction;
@@ -13,11 +12,12 @@ internal sealed record Rule(
     RuleAction Action,
     string Message,
     Redactor? Redactor,
-    Judge? Judge);
-
-internal sealed record RuleSetOptions(bool IsEnforced, bool FailsOpen, bool IsCaseSensitive)
+    Judge? Judge)
 {
-    public string Fold(string text) => IsCaseSensitive ? text : Casing.ToLower(text);
+    /// <summary>Set if its action is to mark.</summary>
+    public string? Mark { get; init; }
+
+    public bool ConcernsIncidentals => Operations.Specificity == Specificity.Exact || Redactor is not null || Condition is { ReadsParams: true };
 }
 
 /// <summary>Rules run from the most specific to the least, and in file order where that ties.</summary>

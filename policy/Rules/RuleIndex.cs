@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Rein.Policy.Conditions;
 
 namespace Rein.Policy.Rules;
 

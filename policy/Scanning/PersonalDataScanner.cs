@@ -42,7 +42,8 @@ public static partial class PersonalDataScanner
                 offset = match.Start.Value + 1;
                 if (confirm(text, match) is { } item && Findings.IsWordStart(text, item.Start.Value))
                 {
-                    (found ??= []).Add(new Finding(item.Start.Value, text[item].Length, kind));
+                    var finding = new Finding(item.Start.Value, text[item].Length, kind);
+                    (found ??= []).AddRange(Harmless.IsInMedia(text, finding) ? [] : [finding]);
                     offset = item.End.Value;
                 }
             }

@@ -22,6 +22,6 @@ internal static class Randomness
         }
 
         var hasDigit = text.ContainsAnyInRange('0', '9');
-        return switches * (hasDigit ? 5 : 4) >= text.Length;
+        return switches * (hasDigit ? 5 : 4) >= text.Length && !Wording.IsMostlyWords(text);
     }
 }

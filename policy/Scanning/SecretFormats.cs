@@ -73,7 +73,11 @@ internal static class SecretFormats
 
         // Clouds and infrastructure
         new("aws-access-token", "AKIA|ASIA|ABIA|ACCA", "[A-Z0-9]{16}"),
-        new("aws-secret-access-key", "secret_access_key|secretaccesskey|aws_secret_key", Base64 + "{40}") { Separator = Assignment },
+        new("aws-secret-access-key", "secret_access_key|secretaccesskey|aws_secret_key", Base64 + "{40}")
+        {
+            Separator = Assignment,
+            Confirm = text => !Wording.IsMostlyWords(text),
+        },
         new("aws-session-token", "session_token|sessiontoken", Base64 + "{100,4096}={0,2}") { Separator = Assignment },
         new("aws-bedrock-api-key", "ABSK", Base64 + "{109,269}={0,2}") { Confirm = Randomness.IsLikely },
         new("aws-bedrock-api-key", "bedrock-api-key-", "YmVk(?>" + Base64 + "{100,})={0,2}"),

@@ -6,11 +6,12 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
-using Rein.Protos.Pods;
-using Rein.Sidecar.Capacity;
-using Rein.Sidecar.Capture;
-using Rein.Sidecar.Dns;
-using Rein.Sidecar.Tls;
+using Rein.Common.Pods;
+using Rein.Sidecar.Io.Capacity;
+using Rein.Sidecar.Io.Network;
+using Rein.Sidecar.Proxy.Capture;
+using Rein.Sidecar.Proxy.Dns;
+using Rein.Sidecar.Proxy.Tls;
 
 namespace Rein.Sidecar.Hosting;
 

@@ -3,7 +3,7 @@ using Microsoft.Extensions.Hosting;
 namespace Rein.Sidecar.Hosting;
 
 /// <summary>Leaves signals to whoever started the host. The default would stop it on SIGTERM while the app still needs it.</summary>
-internal sealed class OwnedLifetime : IHostLifetime
+public sealed class OwnedLifetime : IHostLifetime
 {
     public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -1,11 +1,13 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Security.Cryptography.X509Certificates;
 using Microsoft.Extensions.Logging;
-using Rein.Protos.Pods;
-using Rein.Sidecar.Config;
-using Rein.Sidecar.Dns;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Records;
+using Rein.Common.Pods;
+using Rein.Sidecar.ControlPlane;
+using Rein.Sidecar.Core.Egress;
+using Rein.Sidecar.Governance.Records;
+using Rein.Sidecar.Hosting.Pod;
+using Rein.Sidecar.Proxy.Dns;
 
 namespace Rein.Sidecar.Hosting;
 
@@ -15,10 +17,17 @@ internal static class PodSidecar
     /// <summary>Time left at the end of the grace period to write the last records.</summary>
     private static readonly TimeSpan FlushAllowance = TimeSpan.FromSeconds(1);
 
-    private static readonly TimeSpan ReadyPollInterval = TimeSpan.FromMilliseconds(25);
-
     public static async Task<int> RunAsync()
     {
+        _ = Task.Run(LoadPublicRoots);
+
+        var isTransparent = Required(PodContract.CaptureVariable) != "proxy";
+        var fault = isTransparent ? CaptureProof.Run(CaptureRules.ProofPort) : null;
+        if (fault == CaptureFault.NotCaptured)
+        {
+            return InitContainer.Refuse();
+        }
+
         var terminating = new TaskCompletionSource();
         using var signal = PosixSignalRegistration.Create(PosixSignal.SIGTERM, context =>
         {
@@ -27,35 +36,12 @@ internal static class PodSidecar
         });
 
         await using var records = new RecordLog(Console.OpenStandardOutput());
-        await using var sidecar = await SidecarHost.StartAsync(ReadOptions(records));
+        await using var sidecar = await SidecarHost.StartAsync(ReadOptions(records, isTransparent) with { CaptureFault = fault });
         _ = ReturnStartUpMemoryAsync(sidecar.Ready);
 
         var stopped = sidecar.Stopped;
         var cause = await Task.WhenAny(sidecar.PodFinished, OutlastAppAsync(terminating.Task), stopped);
         return cause == stopped ? 1 : 0;
-    }
-
-    /// <summary>The post-start hook of a sidecar that is an ordinary container. The kubelet starts the app only after it.</summary>
-    public static async Task<int> WaitUntilReadyAsync()
-    {
-        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-        while (true)
-        {
-            try
-            {
-                using var response = await client.GetAsync($"http://127.0.0.1:{PodContract.HealthPort}{PodContract.ReadyPath}");
-                if (response.IsSuccessStatusCode)
-                {
-                    return 0;
-                }
-            }
-            catch (HttpRequestException)
-            {
-                // Not listening yet.
-            }
-
-            await Task.Delay(ReadyPollInterval);
-        }
     }
 
     /// <summary>
@@ -71,6 +57,16 @@ internal static class PodSidecar
         }
     }
 
+    /// <summary>Any first handshake needs these. They take as long to parse as the rest of the start, so the two overlap.</summary>
+    private static void LoadPublicRoots()
+    {
+        using var store = new X509Store(StoreName.Root, StoreLocation.LocalMachine, OpenFlags.ReadOnly);
+        foreach (var root in store.Certificates)
+        {
+            root.Dispose();
+        }
+    }
+
     /// <summary>Starting leaves megabytes of garbage, and a quiet sidecar would never allocate enough to have it collected.</summary>
     private static async Task ReturnStartUpMemoryAsync(Task ready)
     {
@@ -78,25 +74,38 @@ internal static class PodSidecar
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
-    private static SidecarOptions ReadOptions(RecordLog records) => new()
+    private static SidecarOptions ReadOptions(RecordLog records, bool isTransparent)
     {
-        Agent = Required(PodContract.AgentVariable),
-        Operator = new OperatorEndpoint(
-            new Uri(Required(PodContract.OperatorVariable)),
-            () => File.ReadAllText(Path.Combine(PodContract.IdentityDirectory, PodContract.TokenFile)).Trim(),
-            Required(PodContract.OperatorCaVariable)),
-        Services = new ServiceNames(Required(PodContract.NamespaceVariable), Required(PodContract.ClusterDomainVariable)),
-        Capture = Required(PodContract.CaptureVariable) == "proxy" ? null : ResolverSettings.Parse(File.ReadAllText("/etc/resolv.conf")),
-        PrivateDirectory = PodContract.PrivateDirectory,
-        TrustDirectory = PodContract.TrustDirectory,
-        HealthPort = PodContract.HealthPort,
-        WatchPodLifecycle = GracePeriod() is not null,
-        Record = records.Add,
-        ConfigureLogging = logging => logging
-            .AddFilter("Microsoft", LogLevel.Warning)
-            .AddSimpleConsole(console => console.SingleLine = true)
-            .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace),
-    };
+        var (hosts, resolvConf) = ResolverFiles.Keep();
+        var resolver = ResolverSettings.Parse(resolvConf);
+        var names = new HostsFile(hosts);
+        var network = new PodNetwork(new StubResolver(names, resolver));
+
+        // The operator's name is complete, so it is tried before the search domains.
+        var toOperator = new PodNetwork(new StubResolver(names, resolver with { Dots = 0 }));
+        var endpoint = new OperatorEndpoint(new Uri(Required(PodContract.OperatorVariable)), ReadToken, Required(PodContract.OperatorCaVariable));
+        return new SidecarOptions
+        {
+            Agent = Required(PodContract.AgentVariable),
+            Run = Environment.GetEnvironmentVariable(PodContract.RunVariable),
+            Operator = endpoint with { Dial = toOperator.DialAsync },
+            Network = network,
+            Services = new ServiceNames(Required(PodContract.NamespaceVariable), Required(PodContract.ClusterDomainVariable)),
+            Capture = isTransparent ? resolver : null,
+            PrivateDirectory = PodContract.PrivateDirectory,
+            TrustDirectory = PodContract.TrustDirectory,
+            HealthPort = PodContract.HealthPort,
+            ServesMetrics = Environment.GetEnvironmentVariable(PodContract.MetricsVariable) is not null,
+            WatchPodLifecycle = GracePeriod() is not null,
+            Record = records.Add,
+            ConfigureLogging = logging => logging
+                .AddFilter("Microsoft", LogLevel.Warning)
+                .AddSimpleConsole(console => console.SingleLine = true)
+                .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace),
+        };
+    }
+
+    private static string ReadToken() => File.ReadAllText(Path.Combine(PodContract.IdentityDirectory, PodContract.TokenFile)).Trim();
 
     private static TimeSpan? GracePeriod() =>
         Environment.GetEnvironmentVariable(PodContract.GracePeriodVariable) is { } seconds

@@ -3,24 +3,10 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Rein.Sidecar.Approving;
-using Rein.Sidecar.Capacity;
-using Rein.Sidecar.Capture;
-using Rein.Sidecar.Config;
-using Rein.Sidecar.Credentials;
-using Rein.Sidecar.Dns;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Forwarding;
-using Rein.Sidecar.Ledger;
-using Rein.Sidecar.Limits;
-using Rein.Sidecar.Metering;
-using Rein.Sidecar.Pipeline;
-using Rein.Sidecar.Protocols;
-using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Records;
-using Rein.Sidecar.Routing;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Tls;
+using Rein.Sidecar.ControlPlane;
+using Rein.Sidecar.Governance.Agents;
+using Rein.Sidecar.Proxy.Pipeline;
+using Rein.Sidecar.Proxy.Tls;
 
 namespace Rein.Sidecar.Hosting;
 
@@ -51,7 +37,7 @@ internal sealed class SidecarHost : IAsyncDisposable
         var listeners = new Listeners(options);
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(listeners.Configure);
-        RoomyPool.Install(builder.Services);
+        LargeBlockPool.Install(builder.Services);
         builder.Services.AddSingleton(listeners);
         options.ConfigureLogging(builder.Logging);
 
@@ -60,7 +46,9 @@ internal sealed class SidecarHost : IAsyncDisposable
 
         // While this category is on at any level, every request gets an Activity and a logging scope.
         builder.Logging.AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
-        AddServices(builder.Services, options);
+        builder.Services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
+        builder.Services.AddSingleton<IHostLifetime, OwnedLifetime>();
+        builder.Services.AddSidecar(options);
         options.ConfigureServices(builder.Services);
 
         var app = builder.Build();
@@ -79,57 +67,5 @@ internal sealed class SidecarHost : IAsyncDisposable
     {
         await _app.StopAsync();
         await _app.DisposeAsync();
-    }
-
-    public static void AddServices(IServiceCollection services, SidecarOptions options)
-    {
-        services.Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout);
-        services.AddSingleton<IHostLifetime, OwnedLifetime>();
-        services.AddSingleton(options);
-        services.AddSingleton(options.Time);
-        services.AddSingleton(options.Services);
-
-        services.AddSingleton(new AgentDirectory(options.Agent, options.ClientsNameAgents));
-        services.AddSingleton<ConfigReceiver>();
-        services.AddHostedService<XdsClient>();
-
-        services.AddSingleton<LedgerClient>();
-        services.AddSingleton<RecordSpool>().AddHostedService(provider => provider.GetRequiredService<RecordSpool>());
-        services.AddSingleton<Budgets>().AddHostedService(provider => provider.GetRequiredService<Budgets>());
-        services.AddSingleton<LimitGate>();
-
-        services.AddSingleton(InterceptionAuthority.LoadOrCreate(options.PrivateDirectory, options.Time));
-        services.AddSingleton<ProxyListener>();
-        services.AddSingleton<ConnectionRouter>();
-
-        services.AddHttpForwarder();
-        services.AddSingleton(options.Network);
-        services.AddSingleton<NameResolver>();
-        services.AddSingleton<EgressGate>();
-        services.AddSingleton<Router>();
-        services.AddSingleton<Approvals, OperatorApprovals>();
-        services.AddSingleton<LoopDetector>();
-        services.AddSingleton<JudgeClient>();
-        services.AddSingleton<RuleGate>();
-        services.AddSingleton<Meter>();
-        services.AddSingleton<CallServices>();
-        services.AddSingleton<BrokerClient>();
-        services.AddSingleton<CredentialStage>();
-        services.AddSingleton<Forwarder>();
-        services.AddSingleton<Recorder>();
-        services.AddSingleton<HealthEndpoints>();
-        services.AddSingleton<RequestPipeline>();
-
-        if (options.Capture is { } resolver)
-        {
-            services.AddSingleton(resolver);
-            services.AddSingleton<AnswerTable>();
-            services.AddSingleton<SearchExpansions>();
-            services.AddSingleton<UpstreamDns>();
-            services.AddSingleton<DnsResponder>();
-            services.AddSingleton<DnsListener>();
-            services.AddHostedService(provider => provider.GetRequiredService<DnsListener>());
-            services.AddSingleton<CaptureListener>();
-        }
     }
 }

@@ -1,11 +1,12 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using Rein.Protos.Pods;
-using Rein.Sidecar.Config;
-using Rein.Sidecar.Dns;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Forwarding;
-using Rein.Sidecar.Records;
+using Rein.Common.Pods;
+using Rein.Policy;
+using Rein.Sidecar.ControlPlane;
+using Rein.Sidecar.Core.Egress;
+using Rein.Sidecar.Core.Records;
+using Rein.Sidecar.Io.Network;
+using Rein.Sidecar.Proxy.Dns;
 
 namespace Rein.Sidecar.Hosting;
 
@@ -13,6 +14,9 @@ namespace Rein.Sidecar.Hosting;
 internal sealed record SidecarOptions
 {
     public required string Agent { get; init; }
+
+    /// <summary>The run of each call that names none. By default a new one.</summary>
+    public string? Run { get; init; }
 
     public required OperatorEndpoint Operator { get; init; }
 
@@ -32,6 +36,12 @@ internal sealed record SidecarOptions
     /// <summary>On every interface, for the kubelet's probes. Null for none.</summary>
     public int? HealthPort { get; init; }
 
+    /// <summary>Whether the health port serves Prometheus metrics too.</summary>
+    public bool ServesMetrics { get; init; }
+
+    /// <summary>What the test of capture found at the start, for the operator to report.</summary>
+    public CaptureFault? CaptureFault { get; init; }
+
     /// <summary>Set to take captured connections and DNS queries.</summary>
     public ResolverSettings? Capture { get; init; }
 
@@ -45,6 +55,9 @@ internal sealed record SidecarOptions
     public int SpoolBytes { get; init; } = 8 * 1024 * 1024;
 
     public ServiceNames Services { get; init; } = ServiceNames.None;
+
+    /// <summary>Where the agent works, if that is known.</summary>
+    public Folders? Folders { get; init; }
 
     public UpstreamNetwork Network { get; init; } = new();
 

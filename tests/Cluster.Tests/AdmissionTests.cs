@@ -8,6 +8,19 @@ public sealed class AdmissionTests
     private const string OpenAI = "https://api.openai.com/v1/models";
 
     [Fact]
+    public async Task RuleThatCanNeverMatch_IsAdmitted_WithAWarningThereAndInItsStatus()
+    {
+        const string Advice = "never matches. Did you mean 'llm.tool_use'?";
+        await using var space = await Space.CreateAsync();
+
+        var applied = await space.TryApplyAsync(Yaml.Policy("rules: [{name: a, action: deny, match: {operation: llm.tool_call}}]"));
+
+        applied.Succeeded();
+        Assert.Matches($"Warning: spec.rules.*{Advice}", applied.Error);
+        await Kubectl.EventuallyAsync(async () => Assert.Contains(Advice, await space.GetAsync("policy/test", "{.status.conditions[*].message}")));
+    }
+
+    [Fact]
     public async Task BadManifests_AreRefusedWithTheFix_AndTheLastGoodConfigStays()
     {
         var key = $"good-{Guid.NewGuid()}";

@@ -22,7 +22,7 @@ public sealed class ApprovalTests : IDisposable
         Task<string> PayAsync() => space.VerdictAsync(pod, "https://web.example.com/pay", "-m", "120", "-d", "amount=5");
 
         var paying = PayAsync();
-        var id = await PendingAsync(space);
+        var id = await space.PendingApprovalAsync();
         Assert.Contains("amount", await space.GetAsync($"approval/{id}", "{.spec.params}"));
 
         // A block is saved with no operator, though nothing can prove it.
@@ -46,17 +46,9 @@ public sealed class ApprovalTests : IDisposable
         Assert.Equal(name, await space.GetAsync($"approval/{id}", "{.spec.decidedBy}"));
 
         var again = PayAsync();
-        Assert.StartsWith($"{name} denied", (await approver.ReinAsync("deny", await PendingAsync(space))).Succeeded());
+        Assert.StartsWith($"{name} denied", (await approver.ReinAsync("deny", await space.PendingApprovalAsync())).Succeeded());
         Assert.Equal("approval_denied", await again);
         await Kubectl.EventuallyAsync(async () =>
             Assert.Contains($"decided by {name}", (await approver.ReinAsync("events", "--verdict", "allowed")).Output));
-    }
-
-    private static async Task<string> PendingAsync(Space space)
-    {
-        var id = "";
-        await Kubectl.EventuallyAsync(async () =>
-            Assert.NotEmpty(id = await space.GetAsync("approvals", "{.items[?(@.status.state==\"Pending\")].metadata.name}")));
-        return id;
     }
 }

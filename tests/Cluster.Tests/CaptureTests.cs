@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Rein.Operator.Pods;
 
 namespace Rein.Cluster.Tests;
@@ -141,7 +140,9 @@ public sealed class CaptureTests
     public async Task CaptureRules_CanBeInstalledAgain()
     {
         await using var space = await Space.CreateAsync();
-        var script = JsonValue.Create("set -e; /app/rein-sidecar capture 2000; /app/rein-sidecar capture 3000; nft list ruleset").ToJsonString();
+        static string Container(string name, string command) =>
+            $"{{name: {name}, image: {Installation.SidecarImage}, command: [{command}], "
+            + "securityContext: {runAsUser: 0, capabilities: {add: [NET_ADMIN]}}}";
 
         await space.ApplyAsync($$"""
             apiVersion: v1
@@ -149,11 +150,11 @@ public sealed class CaptureTests
             metadata: {name: rules}
             spec:
               restartPolicy: Never
+              initContainers:
+              - {{Container("first", "/app/rein-sidecar, capture, '2000'")}}
+              - {{Container("second", "/app/rein-sidecar, capture, '3000'")}}
               containers:
-              - name: app
-                image: {{Installation.SidecarImage}}
-                command: [sh, -c, {{script}}]
-                securityContext: {runAsUser: 0, capabilities: {add: [NET_ADMIN]} }
+              - {{Container("app", "/app/rein-nft/ld.so, --library-path, /app/rein-nft, /app/rein-nft/nft, list, ruleset")}}
             """);
 
         await space.KubectlAsync("wait", "--for=jsonpath={.status.phase}=Succeeded", "pod/rules", "--timeout=90s");

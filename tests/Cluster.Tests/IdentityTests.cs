@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Operator.Settings;
 using Rein.Protos;
 
 namespace Rein.Cluster.Tests;

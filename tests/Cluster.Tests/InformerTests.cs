@@ -57,6 +57,20 @@ public sealed class InformerTests
         await Eventually.Holds(() => Assert.Contains("+born -doomed", watch.Batches));
     }
 
+    [Fact]
+    public async Task ChangeWhoseHandlerThrows_IsDeliveredAgain_AsAChange()
+    {
+        await using var space = await Space.CreateAsync(Yaml.Agent("doomed"));
+        using var watch = new Watch(space, renewal: TimeSpan.FromSeconds(30));
+        await watch.Informer.Synced.InTime();
+        watch.Faults.Enqueue(new InvalidOperationException("A made-up fault."));
+
+        await space.KubectlAsync("delete", "agent", "doomed");
+
+        await Eventually.Holds(() => Assert.Contains("-doomed", watch.Batches));
+        Assert.Empty(watch.Faults);
+    }
+
     private static async Task RestartWatchCacheAsync()
     {
         const string Title = "/spec/versions/0/schema/openAPIV3Schema/title";
@@ -77,7 +91,7 @@ public sealed class InformerTests
             configuration.Host = $"https://127.0.0.1:{Relay.Port}";
             _api = new KubeApi(configuration);
 
-            var target = new WatchTarget(Operator.Resources.ResourceKind.Agent.PathIn(space.Name)) { Renewal = renewal };
+            var target = new WatchTarget(Operator.Api.ResourceKind.Agent.PathIn(space.Name)) { Renewal = renewal };
             Informer = new Informer<string>(
                 _api,
                 target,
@@ -95,6 +109,9 @@ public sealed class InformerTests
 
         public ConcurrentQueue<Exception> Failures { get; } = [];
 
+        /// <summary>Each is thrown at the delivery of one deletion.</summary>
+        public ConcurrentQueue<Exception> Faults { get; } = [];
+
         /// <summary>Each delivery, as "+added -deleted".</summary>
         public ConcurrentQueue<string> Batches { get; } = [];
 
@@ -105,8 +122,15 @@ public sealed class InformerTests
             Relay.Dispose();
         }
 
-        private void Record(IReadOnlyList<Change<string>> changes) =>
+        private void Record(IReadOnlyList<Change<string>> changes)
+        {
+            if (changes.Any(change => change.After is null) && Faults.TryDequeue(out var fault))
+            {
+                throw fault;
+            }
+
             Batches.Enqueue(string.Join(' ', changes.Select(change => change.After is null ? $"-{change.Before}" : $"+{change.After}")));
+        }
     }
 
     /// <summary>Passes bytes between loopback and the API server, without reading them.</summary>

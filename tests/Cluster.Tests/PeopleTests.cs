@@ -16,21 +16,21 @@ public sealed class PeopleTests : IDisposable
     {
         await using var space = await Space.CreateAsync(Yaml.Allow("{connector: stripe}"));
         await space.StartAsync(Space.Pod("app") + Space.Pod("bare", Space.Template(agent: null)), pods: 2);
-        Task<Outcome> ReinAsync(params string[] arguments) => Person.Administrator.ReinAsync([.. arguments, "-n", space.Name]);
 
         Assert.Matches(
-            @"blocked in namespace \S+: enforced on 1 of 1 pods in \d+ ms", (await ReinAsync("block", "--connector", "stripe")).Succeeded());
+            @"blocked in namespace \S+: enforced on 1 of 1 pods in \d+ ms", (await space.ReinAsync("block", "--connector", "stripe")).Succeeded());
         Assert.Equal("connector_blocked", await space.VerdictAsync("app", "https://api.stripe.com/"));
-        (await ReinAsync("unblock", "--connector", "stripe")).Succeeded();
+        (await space.ReinAsync("unblock", "--connector", "stripe")).Succeeded();
         Assert.Equal("test", await space.GetAsync("policies", "{.items[*].metadata.name}"));
-        Assert.Contains("enforced on 1 of 1 pods", (await ReinAsync("block", Space.Agent)).Succeeded());
+        Assert.Contains("enforced on 1 of 1 pods", (await space.ReinAsync("block", Space.Agent)).Succeeded());
         Assert.Equal("agent_blocked", await space.VerdictAsync("app", "https://api.stripe.com/"));
 
         await SlipInAsync(space, "bare");
 
-        Assert.Matches("(?s)enforced on only 1 of 2 pods.*No sidecar in bare", (await ReinAsync("block", "--all", "--timeout", "2s")).Failed());
         Assert.Matches(
-            $"(?s)ok +operator.*fail +pods +{space.Name}/bare is annotated.*ok +admin API.*ok +ledger", (await ReinAsync("doctor")).Failed());
+            "(?s)enforced on only 1 of 2 pods.*No sidecar in bare", (await space.ReinAsync("block", "--all", "--timeout", "2s")).Failed());
+        Assert.Matches(
+            $"(?s)ok +operator.*fail +pods +{space.Name}/bare is annotated.*ok +admin API.*ok +ledger", (await space.ReinAsync("doctor")).Failed());
     }
 
     [Fact]
@@ -40,7 +40,7 @@ public sealed class PeopleTests : IDisposable
         await using var other = await Space.CreateAsync(Yaml.Agent("theirs"));
         var viewer = await Person.CreateAsync(space, "viewer", "rein-viewer", _folder.FullName);
         var admin = await Person.CreateAsync(space, "admin", "rein-admin", _folder.FullName);
-        using var forward = await PortForward.ToOperatorAsync(Operator.Cluster.OperatorSettings.AdminPort);
+        using var forward = await PortForward.ToOperatorAsync(Operator.Settings.OperatorSettings.AdminPort);
         async Task<string> CurlAsync(string token, string route, params string[] flags)
         {
             string[] curl = [Tools.Need("curl"), "-sSk", "--noproxy", "*", "-w", " %{http_code}", "-H", $"Authorization: Bearer {token}"];
@@ -72,6 +72,53 @@ public sealed class PeopleTests : IDisposable
         });
 
         Assert.StartsWith("OK: records", (await Person.Administrator.ReinAsync("audit", "verify", "-n", space.Name)).Succeeded());
+    }
+
+    [Fact]
+    public async Task AdminPort_IsOpenThroughTheApiServer_OnlyToThoseWhoHaveLoggedIn()
+    {
+        await using var space = await Space.CreateAsync(Yaml.Agent("mine"));
+        var viewer = await Person.CreateAsync(space, "viewer", "rein-viewer", _folder.FullName);
+        var stranger = await Person.CreateAsync(space, "stranger", "view", _folder.FullName);
+        string[] reach = ["get", "--raw", $"/api/v1/namespaces/{Installation.Namespace}/services/https:rein-operator:admin/proxy/health"];
+        Assert.Contains("Forbidden", (await viewer.KubectlAsync(reach)).Failed());
+
+        Assert.Contains("mine", (await viewer.ReinAsync("agents")).Succeeded());
+        Assert.Contains("Cannot log in", (await stranger.ReinAsync("agents")).Failed());
+
+        (await viewer.KubectlAsync(reach)).Succeeded();
+        Assert.Contains("Forbidden", (await stranger.KubectlAsync(reach)).Failed());
+        await space.KubectlAsync("delete", "logins", "--all");
+        await Kubectl.EventuallyAsync(async () => Assert.Contains("Forbidden", (await viewer.KubectlAsync(reach)).Failed()));
+    }
+
+    /// <summary>As the kubeconfigs of EKS, GKE and AKS are. kubectl shows that the file is a good one.</summary>
+    [Theory]
+    [InlineData("client.authentication.k8s.io/v1", "/bin/sh")]
+    [InlineData("client.authentication.k8s.io/v1beta1", "./bin/sh")]
+    public async Task KubeconfigWithAnExecPlugin_Works(string apiVersion, string command)
+    {
+        await using var space = await Space.CreateAsync(Yaml.Agent("mine"));
+        var token = (await Person.CreateAsync(space, "admin", "rein-admin", _folder.FullName)).Token;
+        var path = Path.Combine(_folder.FullName, "admin");
+        File.CreateSymbolicLink(Path.Combine(_folder.CreateSubdirectory("bin").FullName, "sh"), "/bin/sh");
+        var config = JsonNode.Parse(await File.ReadAllTextAsync(path))!;
+        var script = $$$"""printf '{"apiVersion": "{{{apiVersion}}}", "kind": "ExecCredential", "status": {"token": "%s"}}' "$TOKEN" """;
+        var plugin = new JsonObject
+        {
+            ["apiVersion"] = apiVersion,
+            ["command"] = command,
+            ["args"] = new JsonArray("-c", $"echo 'Using a cached login.' >&2; {script}"),
+            ["env"] = new JsonArray(new JsonObject { ["name"] = "TOKEN", ["value"] = token }),
+            ["interactiveMode"] = "Never",
+        };
+        config["users"]![0]!["user"] = new JsonObject { ["exec"] = plugin };
+        await File.WriteAllTextAsync(path, config.ToJsonString());
+        var person = new Person(path);
+
+        (await person.KubectlAsync("get", "agent/mine")).Succeeded();
+        Assert.Contains("enforced on 0 of 0 pods", (await person.ReinAsync("block", "mine")).Succeeded());
+        Assert.Matches("mine +blocked", (await person.ReinAsync("agents")).Succeeded());
     }
 
     /// <summary>An annotation that is added to a running pod brings no sidecar.</summary>

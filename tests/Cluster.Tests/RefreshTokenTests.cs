@@ -1,8 +1,8 @@
 using k8s;
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Storage;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using static Rein.Cluster.Tests.Support.Issuer;
 
 namespace Rein.Cluster.Tests;
@@ -15,7 +15,7 @@ public sealed class RefreshTokenTests
     {
         await using var space = await Space.CreateAsync(Yaml.Secret("login", $"{Marker}-refresh-0") + Yaml.Allow("{host: issuer}"));
         await space.StartAsync(Pod() + Space.Pod("app"), pods: 2);
-        await space.ApplyAsync(Credential($"oauth: {{{Client(space)}, refreshToken: {Login}}}"));
+        await space.ApplyAsync(Credential($"oauth: {{{Client(space)}, refreshToken: {Issuer.Login}}}"));
         await ExpectSentAsync(space, "access-1");
         await space.ExpectConditionAsync("credential/key", "Ready", "True Resolved");
         var expiry = DateTimeOffset.Parse(await space.GetAsync("credential/key", "{.status.expiresAt}"), null);

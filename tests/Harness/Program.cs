@@ -1,8 +1,8 @@
 using System.Globalization;
 using Rein.Harness.Overhead;
 using Rein.Operator.Credentials.Storage;
+using Rein.Operator.Hosting.Standalone;
 using Rein.Operator.Ledger;
-using Rein.Operator.Standalone;
 
 namespace Rein.Harness;
 
@@ -25,7 +25,8 @@ internal static class Program
                 return await SidecarBenchmark.RunAsync(installed, sections);
 
             default:
-                await Console.Error.WriteLineAsync("usage: ledger [RECORDS] | sidecar FOLDER SECTION... | operator PORT TOKEN MANIFESTS STATE [POSTGRES]");
+                await Console.Error.WriteLineAsync(
+                    "usage: ledger [RECORDS] | sidecar FOLDER SECTION... | operator PORT TOKEN MANIFESTS STATE [POSTGRES]");
                 return 2;
         }
     }

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Rein.Operator.Benchmarks.Block;
 using Rein.Operator.Benchmarks.Scale;
+using Rein.Operator.Benchmarks.Start;
 
 namespace Rein.Operator.Benchmarks;
 
@@ -15,8 +16,12 @@ internal static class Program
                 await ScaleBenchmark.RunAsync(new Fleet(Count(rest.ElementAtOrDefault(0) ?? "1000")));
                 return 0;
 
-            case ["block"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
-                await BlockBenchmark.RunAsync(kubeconfig);
+            case ["block" or "block-turn"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
+                await BlockBenchmark.RunAsync(kubeconfig, isTurn: args is ["block-turn"]);
+                return 0;
+
+            case ["pod-start"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
+                await StartBenchmark.RunAsync(kubeconfig);
                 return 0;
 
             case [OperatorProcess.Role, var agents]:
@@ -28,8 +33,8 @@ internal static class Program
                 return 0;
 
             default:
-                Report.Progress("usage: scale [AGENTS] | block");
-                Report.Progress("block needs KUBECONFIG: eval \"$(tests/cluster/testcluster env)\"");
+                Report.Progress("usage: scale [AGENTS] | block | block-turn | pod-start");
+                Report.Progress("block and pod-start need KUBECONFIG: eval \"$(tests/cluster/testcluster env)\"");
                 return 2;
         }
     }

@@ -23,5 +23,6 @@ internal static class Yaml
 
     /// <summary>The spec may be in flow style, or a block of unindented lines.</summary>
     public static string Resource(string kind, string name, string spec, string labels = "{}") =>
-        $"apiVersion: reinmesh.dev/v1alpha1\nkind: {kind}\nmetadata: {{name: {name}, labels: {labels}}}\nspec:\n  {spec.ReplaceLineEndings("\n  ")}\n---\n";
+        $"apiVersion: reinmesh.dev/v1alpha1\nkind: {kind}\nmetadata: {{name: {name}, labels: {labels}}}\n"
+        + $"spec:\n  {spec.ReplaceLineEndings("\n  ")}\n---\n";
 }

@@ -1,23 +1,9 @@
 // Calls models with the official SDKs, which find Rein through HTTPS_PROXY, and prints what came of each prompt as JSON.
 // Usage: llm-sdks.js PROMPT...
-import { Socket } from "node:net";
 import Anthropic from "@anthropic-ai/sdk";
 import { GoogleGenAI } from "@google/genai";
 import OpenAI from "openai";
-import { EnvHttpProxyAgent, setGlobalDispatcher } from "undici";
-
-setGlobalDispatcher(new EnvHttpProxyAgent());
-
-// An SDK that ignored the proxy must fail here, and not call the real provider.
-const connect = Socket.prototype.connect;
-Socket.prototype.connect = function (...args) {
-  const { host } = args.flat()[0];
-  if (host !== "127.0.0.1") {
-    throw new Error(`Tried to connect to ${host}.`);
-  }
-
-  return connect.apply(this, args);
-};
+import { askAll } from "./asking.js";
 
 const model = "test-model";
 const openai = new OpenAI({ apiKey: "placeholder" });
@@ -56,19 +42,4 @@ const apis = {
   },
 };
 
-const outcomes = {};
-for (const [name, ask] of Object.entries(apis)) {
-  for (const stream of [false, true]) {
-    const results = (outcomes[`${name} ${stream ? "streamed" : "plain"}`] = []);
-    for (const prompt of process.argv.slice(2)) {
-      try {
-        const [text, calls] = await ask(prompt, stream);
-        results.push({ text, commands: calls.map((call) => call.command) });
-      } catch (error) {
-        results.push({ error: error.message });
-      }
-    }
-  }
-}
-
-console.log(JSON.stringify(outcomes));
+await askAll(apis);

@@ -5,53 +5,30 @@ images() { buildah --root "$CACHE/images" --runroot "$CACHE/images-run" --storag
 
 install_tools() {
   ((EUID == 0)) || die "needs root"
+  command -v micromamba >/dev/null || die "needs micromamba, to install Kubernetes from conda-forge"
   mkdir -p "$CACHE/bin"
   install_packages
-  [[ -x $CACHE/bin/kubelet ]] || build_kubernetes
+  install_kubernetes
   install_clients "$CACHE/bin"
   images inspect localhost/sdk &>/dev/null || build_images
+  images inspect localhost/chiseled-aspnet &>/dev/null || build_chiseled_images
 }
 
 install_packages() {
   local packages=(buildah busybox-static conntrack containerd containernetworking-plugins debootstrap dnsmasq-base
-    etcd-server golang-1.19-go golang-github-json-iterator-go-dev golang-github-modern-go-reflect2-dev
-    iproute2 iptables jq openssl procps runc socat unzip)
+    etcd-server iproute2 iptables jq openssl procps runc runsc socat)
   dpkg -s "${packages[@]}" &>/dev/null && return
   say "installing Debian packages"
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${packages[@]}" >/dev/null
 }
 
-# Debian ships only kubectl as a binary, but its source package holds all of Kubernetes.
-build_kubernetes() (
-  say "building Kubernetes from Debian's source package (about 7 minutes, once)"
-  work=$(mktemp -d); trap 'rm -rf "$work"' EXIT; cd "$work" || exit
-  mkdir -p lists/partial sources src/k8s.io/kubernetes
-  sed 's/^Types: deb$/Types: deb-src/' /etc/apt/sources.list.d/debian.sources >sources/debian.sources
-  apt=(apt-get -qq -o Dir::Etc::sourcelist=/dev/null -o "Dir::Etc::sourceparts=$work/sources"
-    -o "Dir::State::lists=$work/lists" -o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache= -o APT::Sandbox::User=root)
-  "${apt[@]}" update
-  "${apt[@]}" source --download-only kubernetes
-  tar -xzf kubernetes_*.orig.tar.gz --strip-components 1 -C src/k8s.io/kubernetes
-  cd src/k8s.io/kubernetes || exit
-  # The vendored copies of these two predate Go 1.18 and crash the API server on a webhook's patch.
-  for library in github.com/json-iterator/go github.com/modern-go/reflect2; do
-    rm -r "vendor/$library"
-    cp -rL "/usr/share/gocode/src/$library" "vendor/$library"
-  done
-  export PATH=/usr/lib/go-1.19/bin:$PATH GOPATH=$work GO111MODULE=off CGO_ENABLED=0
-  inputs=$(grep -rl --include='*.go' '+k8s:openapi-gen=' cmd pkg plugin staging/src | grep -vE 'code-generator|sample-apiserver' |
-    xargs dirname | sed 's#^staging/src#vendor#; s#^#k8s.io/kubernetes/#' | sort -u | paste -sd,)
-  go run ./vendor/k8s.io/kube-openapi/cmd/openapi-gen -i "$inputs" -p k8s.io/kubernetes/pkg/generated/openapi \
-    -O zz_generated.openapi -h hack/boilerplate/boilerplate.generatego.txt -r /dev/null
-  flags="-s -w"
-  for version in k8s.io/kubernetes/vendor/k8s.io/{component-base,client-go/pkg}/version; do
-    flags+=" -X $version.gitVersion=v1.20.2 -X $version.gitMajor=1 -X $version.gitMinor=20"
-  done
-  go build -tags providerless,dockerless -ldflags "$flags" -o "$work/bin/" \
-    ./cmd/kube-{apiserver,controller-manager,scheduler,proxy} ./cmd/kubelet
-  mv "$work"/bin/* "$CACHE/bin/"
-)
+install_kubernetes() {
+  [[ ! -x $KUBERNETES/bin/kubelet ]] || return 0
+  say "installing Kubernetes (${TESTCLUSTER_VERSION:-the newest}) from conda-forge"
+  conda_install "$KUBERNETES" kubernetes-{server,node,client}"${TESTCLUSTER_VERSION:+=$TESTCLUSTER_VERSION}" ||
+    die "Kubernetes ${TESTCLUSTER_VERSION:-} could not be installed; 'micromamba search kubernetes-server' lists the versions"
+}
 
 build_images() (
   say "building base images (about 3 minutes, once)"
@@ -77,6 +54,25 @@ build_images() (
     die "installing clang failed: $(tail -n 3 sdk.log)"
   commit_image sdk root --env DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 --env DOTNET_NOLOGO=1 \
     --env DOTNET_CLI_TELEMETRY_OPTOUT=1 --env NUGET_CERT_REVOCATION_MODE=offline
+)
+
+# Like the real chiseled images, these have the libraries that .NET needs, roots and time zones, and no shell or other program.
+build_chiseled_images() (
+  work=$(mktemp -d); trap 'rm -rf "$work"' EXIT; cd "$work" || exit
+  container=$(images from --pull-never localhost/base)
+  base=$(images mount "$container")
+  mkdir -p root/{tmp,usr/bin,usr/lib,usr/lib64}
+  ln -s usr/lib usr/lib64 root/
+  chroot "$base" dpkg-query --listfiles libc6 libgcc-s1 libssl3 libstdc++6 tzdata zlib1g |
+    grep -E '\.so[.0-9]*$|^/usr/share/zoneinfo/' | grep -v /gconv/ | sed -E 's#^/lib#/usr/lib#; s#^/##' >files
+  printf '%s\n' etc/ssl/certs/ca-certificates.crt usr/lib/ssl/{certs,cert.pem} >>files
+  tar --create --directory "$base" --no-recursion --ignore-failed-read --files-from "$PWD/files" | tar --extract --directory root
+  commit_image chiseled root --env DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 --env APP_UID=1654
+
+  cp -a "$base/usr/share/dotnet" root/usr/share/
+  ln -s /usr/share/dotnet/dotnet root/usr/bin/dotnet
+  commit_image chiseled-aspnet root --env DOTNET_SYSTEM_GLOBALIZATION_INVARIANT=1 --env APP_UID=1654
+  images rm "$container" >/dev/null
 )
 
 commit_image() {

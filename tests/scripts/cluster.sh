@@ -1,6 +1,10 @@
 # shellcheck shell=bash
 # Gets a cluster and the images ready for the cluster tests: K3s where Docker runs, and tests/cluster otherwise.
 
+# The last release, which tests/pins records too.
+RELEASED_COMMIT=8cdcf82
+RELEASED=artifacts/released
+
 choose_cluster() {
   if docker info &>/dev/null; then
     export REIN_TEST_CLUSTER=k3s
@@ -8,6 +12,14 @@ choose_cluster() {
     export REIN_TEST_CLUSTER=testcluster
     eval "$(tests/cluster/testcluster env)"
   fi
+}
+
+unpack_release() {
+  git cat-file -e $RELEASED_COMMIT || die "the upgrade test needs the Git history, back to $RELEASED_COMMIT"
+  rm -rf $RELEASED
+  mkdir -p $RELEASED
+  git archive $RELEASED_COMMIT | tar --extract --directory $RELEASED
+  export REIN_TEST_RELEASED_CHART=$PWD/$RELEASED/charts/rein
 }
 
 prepare_cluster() {
@@ -40,6 +52,7 @@ build_images() {
   build_image "$@" localhost/rein-workload:test $workload
   for target in sidecar operator; do
     build_image "$@" localhost/rein-$target:test . --target $target
+    [[ -z ${REIN_TEST_RELEASED_CHART:-} ]] || build_image "$@" localhost/rein-$target:released $RELEASED --target $target
   done
 }
 

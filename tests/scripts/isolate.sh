@@ -18,6 +18,7 @@ nft --file - <<'RULES'
 table inet bench {
   chain capture {
     type nat hook output priority -110;
+    ip ttl 1 meta l4proto tcp redirect to :15001
     ip daddr 192.0.2.11 meta l4proto tcp redirect to :15006
   }
 }
@@ -33,4 +34,6 @@ printf '%s\n' "127.0.0.1 localhost" "192.0.2.10 models.test" >/run/rein/hosts
 mount --bind /run/rein/resolv.conf "$resolver"
 mount --bind /run/rein/hosts /etc/hosts
 
+# The sidecar tests capture by dialling this address.
+export KUBERNETES_SERVICE_HOST=192.0.2.11
 env -u HTTP_PROXY -u HTTPS_PROXY -u ALL_PROXY -u http_proxy -u https_proxy -u all_proxy "$@"

@@ -1,11 +1,13 @@
 # shellcheck shell=bash
 # Installs what the tests need beside the .NET SDK. Each step does nothing once it has been done.
 
-TOOLS=$PWD/artifacts/tools
-export PATH=$TOOLS:$PATH
+TOOLS=$PWD/artifacts/tools/bin
+export PATH=$TOOLS:$PATH:/usr/sbin
 
 install_everything() {
   command -v dotnet >/dev/null || die "install the .NET 10 SDK first"
+  command -v micromamba >/dev/null || docker info &>/dev/null ||
+    die "install micromamba (for Kubernetes from conda-forge, as root on Debian 12) or start Docker (for K3s); neither is here"
   install_system_packages
   install_npm_packages
   install_kubernetes_clients
@@ -13,7 +15,7 @@ install_everything() {
 
 install_system_packages() {
   local missing=() sudo=() need
-  for need in curl git openssl shellcheck unzip npm chromium ip:iproute2 unshare:util-linux javac:default-jdk-headless; do
+  for need in curl git openssl shellcheck npm chromium tmux squid ip:iproute2 unshare:util-linux javac:default-jdk-headless; do
     command -v "${need%:*}" >/dev/null || missing+=("${need#*:}")
   done
   for need in httpx pyflakes; do

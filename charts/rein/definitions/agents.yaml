@@ -5,6 +5,8 @@ metadata:
   name: agents.reinmesh.dev
   annotations:
     helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   group: reinmesh.dev
   scope: Namespaced
@@ -65,6 +67,15 @@ spec:
                 description: Why the agent is blocked. The agent reads it in each refusal.
                 type: string
                 nullable: true
+              heldBlock:
+                description: Blocks the agent whatever blocked says. rein block sets it on an Agent that Flux or Argo CD manages. Keep it out of Git.
+                type: object
+                x-kubernetes-preserve-unknown-fields: true
+                properties:
+                  reason:
+                    description: Why. The agent reads it in each refusal.
+                    type: string
+                    nullable: true
               evictAfter:
                 description: Evict pods that have not acknowledged a block after this long, such as 30s. By default none is evicted.
                 type: string
@@ -73,6 +84,9 @@ spec:
                 description: Only pods with this service account may be this agent. By default any pod in the namespace may.
                 type: string
                 nullable: true
+              namesRuns:
+                description: Lets a pod that serves many tasks name the run of each request in x-rein-run. It can then shed a run's marks and budgets.
+                type: boolean
           status:
             description: What the operator has observed.
             type: object
@@ -87,7 +101,7 @@ spec:
                   type: object
                   properties:
                     type:
-                      description: Accepted, Enforced or Ready.
+                      description: Accepted, Enforced, Captured or Ready.
                       type: string
                     status:
                       description: True or False.
@@ -111,9 +125,33 @@ spec:
               reason:
                 description: Why it is blocked.
                 type: string
+              heldBy:
+                description: Who holds its block against Flux or Argo CD, until rein unblock.
+                type: string
               pods:
                 description: Pods that have acknowledged its current config, of those running, such as 2/3.
                 type: string
               spendToday:
                 description: What its model calls have cost since midnight UTC. It can lag by a quarter of a minute or more.
                 type: string
+              sidecars:
+                description: Its running pods, up to 100. With more, those that are out of contact come first.
+                type: array
+                items:
+                  type: object
+                  properties:
+                    pod:
+                      description: The pod's name.
+                      type: string
+                    version:
+                      description: The sidecar's version, once it has connected.
+                      type: string
+                    uid:
+                      description: The pod's UID.
+                      type: string
+                    node:
+                      description: The pod's node.
+                      type: string
+                    gracePeriodSeconds:
+                      description: How long the pod may go on running once it is deleted.
+                      type: integer

@@ -5,6 +5,8 @@ metadata:
   name: policies.reinmesh.dev
   annotations:
     helm.sh/resource-policy: keep
+    argocd.argoproj.io/sync-options: Prune=false,Delete=false
+    kustomize.toolkit.fluxcd.io/prune: disabled
 spec:
   group: reinmesh.dev
   scope: Namespaced
@@ -124,6 +126,12 @@ spec:
                     items:
                       type: string
                       nullable: true
+                  runs:
+                    description: Blocks these runs of the selected agents, by the IDs that rein runs shows. Their other runs go on.
+                    type: array
+                    items:
+                      type: string
+                      nullable: true
                   reason:
                     description: Why. The agent reads it in each refusal.
                     type: string
@@ -153,12 +161,34 @@ spec:
                       - Gemini
                       - MCP
                       - A2A
+                      - Bedrock
+                      - Cohere
+                      - Ollama
                     models:
                       description: Globs over the models that it serves, so that the connector auto can send calls to it.
                       type: array
                       items:
                         type: string
                         nullable: true
+                    pins:
+                      description: 'For an MCP server: its tools, as rein pins prints them. One that is not listed, or has changed, is hidden and denied.'
+                      type: array
+                      items:
+                        type: object
+                        x-kubernetes-preserve-unknown-fields: true
+                        properties:
+                          tool:
+                            description: The tool's name.
+                            type: string
+                            nullable: true
+                          description:
+                            description: The digest of its title and description.
+                            type: string
+                            nullable: true
+                          schema:
+                            description: The digest of its input and output schemas.
+                            type: string
+                            nullable: true
               egress:
                 description: Where the agents may connect. Allows add up across Policies, any deny wins, and nothing else gets out.
                 type: object
@@ -270,7 +300,7 @@ spec:
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
                     name:
-                      description: 'A built-in pack: secrets, pii, destructive-commands, github-readonly or linear-readonly.'
+                      description: A RulePack, a ClusterRulePack, or a built-in pack such as secrets, pii, coding-agent or prompt-injection.
                       type: string
                       nullable: true
                     overrides:
@@ -312,7 +342,7 @@ spec:
                           type: string
                           nullable: true
                     action:
-                      description: 'What to do with them: deny, redact, log or require_approval.'
+                      description: 'What to do with them: deny, redact, log, mark or require_approval.'
                       type: string
                       nullable: true
                     message:
@@ -352,6 +382,10 @@ spec:
                                 description: What to put in its place, where $1 and ${name} stand for groups. By default nothing.
                                 type: string
                                 nullable: true
+                    mark:
+                      description: What the mark action adds to the context.marks of the run, such as untrusted.
+                      type: string
+                      nullable: true
                     judge:
                       description: A question for a model about each call that matches. The rule applies if it answers yes. No answer denies the call.
                       type: object
@@ -417,9 +451,36 @@ spec:
                           type: string
                           nullable: true
                         to:
-                          description: The model to call, at the same provider.
+                          description: The model to call.
                           type: string
                           nullable: true
+                        connector:
+                          description: Where to call it, by default at the same connector. It must speak the client's wire format, and be allowed.
+                          type: string
+                          nullable: true
+                  fallback:
+                    description: Models to try, in order, when a provider answers 429 or 5xx or cannot be reached, before any of its reply has been sent.
+                    type: array
+                    items:
+                      type: object
+                      x-kubernetes-preserve-unknown-fields: true
+                      properties:
+                        from:
+                          description: A glob over the model that is asked for.
+                          type: string
+                          nullable: true
+                        to:
+                          description: The model to call.
+                          type: string
+                          nullable: true
+                        connector:
+                          description: Where to call it, by default at the same connector. It must speak the client's wire format, and be allowed.
+                          type: string
+                          nullable: true
+                  priceTable:
+                    description: Newer list prices than the built-in ones, as rein prices prints them. At most 512 KiB.
+                    type: string
+                    nullable: true
                   prices:
                     description: Prices that add to or replace the built-in ones. A ClusterPolicy's come first, and its budgets ignore those of Policies.
                     type: array
@@ -455,6 +516,56 @@ spec:
                           description: For reasoning tokens. By default as output.
                           type: string
                           nullable: true
+                        audioInput:
+                          description: For audio input tokens. By default as input.
+                          type: string
+                          nullable: true
+                        audioOutput:
+                          description: For audio output tokens. By default as output.
+                          type: string
+                          nullable: true
+                        imageInput:
+                          description: For image input tokens. By default as input.
+                          type: string
+                          nullable: true
+                        imageOutput:
+                          description: For image output tokens. By default as output.
+                          type: string
+                          nullable: true
+                        characters:
+                          description: US dollars per million characters of speech.
+                          type: string
+                          nullable: true
+                        webSearch:
+                          description: US dollars per thousand web searches.
+                          type: string
+                          nullable: true
+                        fileSearch:
+                          description: US dollars per thousand file searches.
+                          type: string
+                          nullable: true
+                        image:
+                          description: US dollars for each image.
+                          type: string
+                          nullable: true
+                        audioHour:
+                          description: US dollars for an hour of audio.
+                          type: string
+                          nullable: true
+                        videoSecond:
+                          description: US dollars for a second of video.
+                          type: string
+                          nullable: true
+                        tier:
+                          description: The service tier that these prices are for, such as priority, flex or batch. By default the standard one.
+                          type: string
+                          nullable: true
+                  unpriced:
+                    description: 'What a dollar budget does with a model that has no price: Deny, the default, or Estimate it as the dearest of its family.'
+                    type: string
+                    enum:
+                    - Deny
+                    - Estimate
               limits:
                 description: Budgets, rates, allowed hours and loop detection. The limits of every Policy apply.
                 type: object
@@ -491,11 +602,15 @@ spec:
                           type: string
                           nullable: true
                         scope:
-                          description: Agent, the default, gives each selected agent the whole amount. Shared is one amount for all of them.
+                          description: Agent, the default, gives each agent the whole amount. Run gives it to each run. Shared is one amount for all.
                           type: string
                           enum:
                           - Agent
                           - Shared
+                          - Run
+                        capOutput:
+                          description: Where a call's worst case does not fit, lowers its limit on output tokens to what does, instead of refusing it.
+                          type: boolean
                   rates:
                     description: Caps on requests in a sliding window, across all of an agent's pods.
                     type: array
@@ -518,6 +633,12 @@ spec:
                           description: Counts only requests to this connector. By default all of them count.
                           type: string
                           nullable: true
+                        scope:
+                          description: Agent, the default, counts all of an agent's requests together. Run counts each run by itself.
+                          type: string
+                          enum:
+                          - Agent
+                          - Run
                   hours:
                     description: When the agents may start requests. By default always.
                     type: object
@@ -568,12 +689,16 @@ spec:
                     items:
                       type: string
                       nullable: true
+                  arguments:
+                    description: Records the arguments of tool calls, without secrets or what rules redact, and each cut at 1,000 characters.
+                    type: boolean
               denyAs:
-                description: 'How a denied LLM call is answered: with an Error, the default, or with a normal Completion that gives the reason.'
+                description: 'How a denied LLM call is answered: Error, the default; Completion, a reply with the reason; or Feedback to the model.'
                 type: string
                 enum:
                 - Error
                 - Completion
+                - Feedback
               maxStaleness:
                 description: Deny everything once the operator has been out of reach this long, such as 10m. By default the last config stays.
                 type: string
@@ -592,7 +717,7 @@ spec:
                   type: object
                   properties:
                     type:
-                      description: Accepted, Enforced or Ready.
+                      description: Accepted, Enforced, Captured or Ready.
                       type: string
                     status:
                       description: True or False.
@@ -614,7 +739,10 @@ spec:
                 description: Enforce or Audit.
                 type: string
               blocks:
-                description: 'What its kill switch stops: all, or the names of connectors.'
+                description: 'What its kill switch stops: all, or connectors and runs.'
+                type: string
+              heldBy:
+                description: Who holds its block, if rein block made it.
                 type: string
               agents:
                 description: How many agents it selects.

@@ -21,7 +21,7 @@ metadata:
   namespace: {{ .Release.Namespace }}
   labels: {{- include "rein.labels" . | nindent 4 }}
   annotations:
-    helm.sh/resource-policy: keep
+    {{- include "rein.keep" . | nindent 4 }}
     {{- with $claim.storageClass }}
     reinmesh.dev/storage-class: {{ . | quote }}
     {{- end }}

@@ -1,9 +1,15 @@
+{{- $secretNamespaces := (.Values.credentials).secretNamespaces }}
+{{- if dig "serviceAccount" "create" true .Values.operator }}
 apiVersion: v1
 kind: ServiceAccount
 metadata:
-  name: rein-operator
+  name: {{ include "rein.serviceAccount" . | quote }}
   namespace: {{ .Release.Namespace }}
   labels: {{- include "rein.labels" . | nindent 4 }}
+  {{- with (.Values.operator.serviceAccount).annotations }}
+  annotations: {{- toYaml . | nindent 4 }}
+  {{- end }}
+{{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -12,15 +18,15 @@ metadata:
   labels: {{- include "rein.labels" . | nindent 4 }}
 rules:
   - apiGroups: [reinmesh.dev]
-    resources: [agents, policies, clusterpolicies, credentials]
+    resources: [agents, policies, clusterpolicies, credentials, rulepacks, clusterrulepacks]
     verbs: [list, watch]
   - apiGroups: [reinmesh.dev]
-    resources: [agents/status, policies/status, clusterpolicies/status, credentials/status]
+    resources: [agents/status, policies/status, clusterpolicies/status, credentials/status, rulepacks/status, clusterrulepacks/status]
     verbs: [patch]
   # To keep a finalizer on blocked Agents, to block one that loops, and to register missing ones.
   - apiGroups: [reinmesh.dev]
     resources: [agents]
-    verbs: [patch{{ if .Values.registerAgents }}, create{{ end }}]
+    verbs: [get, patch{{ if .Values.registerAgents }}, create{{ end }}]
   - apiGroups: [reinmesh.dev]
     resources: [approvals]
     verbs: [list, watch, create, patch, delete]
@@ -30,10 +36,19 @@ rules:
   - apiGroups: [reinmesh.dev]
     resources: [logins]
     verbs: [get, list, watch, delete]
+  {{- if not $secretNamespaces }}
   # RBAC cannot say "the Secrets that Credentials name". The operator reads only those, each by its name.
   - apiGroups: [""]
-    resources: [secrets, pods]
+    resources: [secrets]
     verbs: [get, list, watch]
+  {{- end }}
+  - apiGroups: [""]
+    resources: [pods]
+    verbs: [get, list, watch]
+  # A node's heartbeat shows that it has learnt of a pod's deletion.
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get]
   - apiGroups: [""]
     resources: [namespaces]
     verbs: [list, watch]
@@ -52,7 +67,8 @@ rules:
     verbs: [list, watch, update]
   - apiGroups: [apiextensions.k8s.io]
     resources: [customresourcedefinitions]
-    resourceNames: [agents.reinmesh.dev, policies.reinmesh.dev, clusterpolicies.reinmesh.dev, credentials.reinmesh.dev]
+    resourceNames: [agents.reinmesh.dev, policies.reinmesh.dev, clusterpolicies.reinmesh.dev, credentials.reinmesh.dev,
+      rulepacks.reinmesh.dev, clusterrulepacks.reinmesh.dev]
     verbs: [get]
   - apiGroups: [apiextensions.k8s.io]
     resources: [customresourcedefinitions]
@@ -66,7 +82,7 @@ metadata:
   labels: {{- include "rein.labels" . | nindent 4 }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: rein-operator}
 subjects:
-  - {kind: ServiceAccount, name: rein-operator, namespace: {{ .Release.Namespace | quote }}}
+  - {kind: ServiceAccount, name: {{ include "rein.serviceAccount" . | quote }}, namespace: {{ .Release.Namespace | quote }}}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -78,7 +94,15 @@ rules:
   # For its own CA and signing key, and the tokens that it fetches and rotates. It can change no Secret in any other namespace.
   - apiGroups: [""]
     resources: [secrets]
-    verbs: [create, patch, delete]
+    verbs: [get, list, watch, create, patch, delete]
+  {{- if include "rein.admitsLogins" . }}
+  # To let those who log in through to the admin port. It can grant only what it has itself.
+  - apiGroups: [rbac.authorization.k8s.io]
+    resources: [rolebindings]
+    resourceNames: [rein-admin-port-logins]
+    verbs: [list, watch, patch]
+  {{- include "rein.adminPortRule" . | nindent 2 }}
+  {{- end }}
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
     verbs: [create]
@@ -95,4 +119,27 @@ metadata:
   labels: {{- include "rein.labels" . | nindent 4 }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: rein-operator}
 subjects:
-  - {kind: ServiceAccount, name: rein-operator, namespace: {{ .Release.Namespace | quote }}}
+  - {kind: ServiceAccount, name: {{ include "rein.serviceAccount" . | quote }}, namespace: {{ .Release.Namespace | quote }}}
+{{- range $namespace := $secretNamespaces | default list | uniq }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: rein-operator-secrets
+  namespace: {{ $namespace | quote }}
+  labels: {{- include "rein.labels" $ | nindent 4 }}
+rules:
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: rein-operator-secrets
+  namespace: {{ $namespace | quote }}
+  labels: {{- include "rein.labels" $ | nindent 4 }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: rein-operator-secrets}
+subjects:
+  - {kind: ServiceAccount, name: {{ include "rein.serviceAccount" $ | quote }}, namespace: {{ $.Release.Namespace | quote }}}
+{{- end }}

@@ -9,7 +9,7 @@ metadata:
 rules:
   # "records" is no Kubernetes object. The admin API asks for it before it reads the ledger.
   - apiGroups: [reinmesh.dev]
-    resources: [agents, policies, clusterpolicies, credentials, approvals, records]
+    resources: [agents, policies, clusterpolicies, credentials, rulepacks, clusterrulepacks, approvals, records]
     verbs: [get, list, watch]
   # A Login only tells the admin API who its creator is.
   - apiGroups: [reinmesh.dev]
@@ -22,30 +22,7 @@ rules:
   {{- end }}
   {{- if eq $role "admin" }}
   - apiGroups: [reinmesh.dev]
-    resources: [agents, policies, clusterpolicies, credentials]
+    resources: [agents, policies, clusterpolicies, credentials, rulepacks, clusterrulepacks]
     verbs: [create, patch, update, delete]
   {{- end }}
-{{- end }}
-{{- with .Values.admin.proxySubjects }}
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: Role
-metadata:
-  name: rein-admin-port
-  namespace: {{ $.Release.Namespace }}
-  labels: {{- include "rein.labels" $ | nindent 4 }}
-rules:
-  - apiGroups: [""]
-    resources: [services/proxy]
-    resourceNames: ["https:rein-operator:admin"]
-    verbs: [get, create, update]
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: RoleBinding
-metadata:
-  name: rein-admin-port
-  namespace: {{ $.Release.Namespace }}
-  labels: {{- include "rein.labels" $ | nindent 4 }}
-roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: rein-admin-port}
-subjects: {{- toYaml . | nindent 2 }}
 {{- end }}

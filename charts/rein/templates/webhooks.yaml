@@ -1,8 +1,6 @@
 apiVersion: admissionregistration.k8s.io/v1
 kind: MutatingWebhookConfiguration
-metadata:
-  name: rein-operator
-  labels: {{- include "rein.labels" . | nindent 4 }}
+metadata: {{- include "rein.webhookMetadata" . | nindent 2 }}
 webhooks:
 {{- include "rein.podWebhooks" (dict "root" . "verb" "inject") }}
 {{- range $resource := list "approvals" "logins" }}
@@ -15,12 +13,20 @@ webhooks:
   failurePolicy: Fail
   timeoutSeconds: 10
 {{- end }}
+- name: holds.keep.reinmesh.dev
+  {{- include "rein.webhook" (dict "root" . "path" "/holds") | nindent 2 }}
+  rules:
+    - {apiGroups: [reinmesh.dev], apiVersions: ["*"], resources: [agents, policies, clusterpolicies], operations: [CREATE, UPDATE]}
+  objectSelector:
+    matchLabels: {reinmesh.dev/held: "true"}
+  sideEffects: None
+  # Nothing may stand between a person and a block.
+  failurePolicy: Ignore
+  timeoutSeconds: 2
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
-metadata:
-  name: rein-operator
-  labels: {{- include "rein.labels" . | nindent 4 }}
+metadata: {{- include "rein.webhookMetadata" . | nindent 2 }}
 webhooks:
 {{- include "rein.podWebhooks" (dict "root" . "verb" "guard") }}
 - name: updates.guard.reinmesh.dev
@@ -33,10 +39,33 @@ webhooks:
   # Controllers must be able to remove their finalizers during an outage.
   failurePolicy: Ignore
   timeoutSeconds: 2
+- name: exec.guard.reinmesh.dev
+  {{- include "rein.webhook" (dict "root" . "path" "/guard/exec") | nindent 2 }}
+  rules:
+    - {apiGroups: [""], apiVersions: [v1], resources: [pods/exec, pods/attach], operations: [CONNECT]}
+  sideEffects: None
+  {{- if semverCompare ">=1.28.0-0" .Capabilities.KubeVersion.Version }}
+  # The API server decides this itself, so no other exec comes near the operator.
+  matchConditions:
+    - name: reins-own
+      expression: >-
+        (has(object.container) && object.container in ['rein-sidecar', 'rein-init', 'rein-cni'])
+        || (request.namespace == '{{ .Release.Namespace }}' && request.name.startsWith('rein-operator-'))
+  failurePolicy: Fail
+  timeoutSeconds: 5
+  {{- else }}
+  # This server sends us every exec, and an outage must not stop the others. Rein's images have no shell to run meanwhile.
+  namespaceSelector:
+    matchExpressions:
+      - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system]}
+  failurePolicy: Ignore
+  timeoutSeconds: 2
+  {{- end }}
 - name: policies.validate.reinmesh.dev
   {{- include "rein.webhook" (dict "root" . "path" "/validate") | nindent 2 }}
   rules:
     - {apiGroups: [reinmesh.dev], apiVersions: ["*"], resources: [agents, policies, clusterpolicies], operations: [CREATE, UPDATE]}
+    - {apiGroups: [reinmesh.dev], apiVersions: ["*"], resources: [rulepacks, clusterrulepacks], operations: [CREATE, UPDATE]}
   sideEffects: None
   # Nothing may stand between a person and a block.
   failurePolicy: Ignore
@@ -45,6 +74,7 @@ webhooks:
   {{- include "rein.webhook" (dict "root" . "path" "/validate") | nindent 2 }}
   rules:
     - {apiGroups: [reinmesh.dev], apiVersions: ["*"], resources: [agents, policies, clusterpolicies, credentials], operations: [DELETE]}
+    - {apiGroups: [reinmesh.dev], apiVersions: ["*"], resources: [rulepacks, clusterrulepacks], operations: [DELETE]}
   sideEffects: None
   # It refuses nothing. It only learns the user, for the audit trail.
   failurePolicy: Ignore

@@ -2,9 +2,8 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 using Duende.IdentityModel.Client;
-using Rein.Cli.Terminal;
-using Rein.Operator.Credentials.Sources;
-using Rein.Operator.Resources;
+using Rein.Common;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants.OAuth;
 
@@ -20,26 +19,20 @@ internal sealed class AuthorizationFlow(HttpClient http, AuthorizationServer ser
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
     /// <summary>A client that the user has registered.</summary>
-    public OAuthSpec ClientFor(string clientId, string? method = null)
+    public OAuthClient ClientFor(string clientId, string? method = null)
     {
         var usesPost = method is null ? server.AuthMethods.Contains(PostMethod) && !server.AuthMethods.Contains(BasicMethod) : method == PostMethod;
-        return new OAuthSpec
-        {
-            TokenUrl = server.TokenUrl.AbsoluteUri,
-            ClientId = clientId,
-            ClientAuth = usesPost ? ClientAuthentication.Post : null,
-            Resource = server.Resource,
-        };
+        return new OAuthClient(server.TokenUrl.AbsoluteUri, clientId, usesPost, server.Resource);
     }
 
     /// <summary>Registers a client by RFC 7591.</summary>
-    public async Task<(OAuthSpec Client, string? Secret)> RegisterAsync()
+    public async Task<(OAuthClient Client, string? Secret)> RegisterAsync()
     {
         var advice = $"Register a client yourself, with the redirect URI {callback.RedirectUri}, and give --client-id and --callback-port.";
         var method = PreferredMethods.FirstOrDefault(server.AuthMethods.Contains, PreferredMethods[0]);
         using var request = new DynamicClientRegistrationRequest
         {
-            Address = server.RegistrationUrl?.AbsoluteUri ?? throw new UserError($"The server does not register clients. {advice}"),
+            Address = server.RegistrationUrl?.AbsoluteUri ?? throw new UserException($"The server does not register clients. {advice}"),
             Document = new DynamicClientRegistrationDocument
             {
                 ClientName = "Rein",
@@ -55,19 +48,19 @@ internal sealed class AuthorizationFlow(HttpClient http, AuthorizationServer ser
         var secret = response.ClientSecret is "" ? null : response.ClientSecret;
         return response is { IsError: false, ClientId: { Length: > 0 } clientId }
             ? (ClientFor(clientId, response.TryGet("token_endpoint_auth_method") ?? method), secret)
-            : throw new UserError($"The server did not register a client ({response.Error}). {advice}");
+            : throw new UserException($"The server did not register a client ({response.Error}). {advice}");
     }
 
     /// <param name="client">The client to sign in to.</param>
     /// <param name="clientSecret">Its secret, if it has one.</param>
     /// <param name="visit">Takes the user to an address.</param>
-    public async Task<TokenResponse> SignInAsync(OAuthSpec client, string? clientSecret, Action<string> visit)
+    public async Task<TokenResponse> SignInAsync(OAuthClient client, string? clientSecret, Action<string> visit)
     {
         var verifier = Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32));
         var resource = new Parameters();
         resource.AddOptional("resource", server.Resource);
         visit(new RequestUrl(server.AuthorizationUrl.AbsoluteUri).CreateAuthorizeUrl(
-            client.ClientId!,
+            client.ClientId,
             responseType: "code",
             scope: string.Join(' ', server.Scopes),
             redirectUri: callback.RedirectUri,
@@ -82,24 +75,29 @@ internal sealed class AuthorizationFlow(HttpClient http, AuthorizationServer ser
             ["code_verifier"] = verifier,
             ["redirect_uri"] = callback.RedirectUri,
         };
-        return await new TokenEndpoint(http, client, clientSecret).RequestAsync("authorization_code", parameters, CancellationToken.None);
+        return await client.RedeemAsync(http, clientSecret, parameters);
     }
 
     private async Task<string> ReceiveCodeAsync()
     {
         if (await Task.WhenAny(callback.Answer, Task.Delay(Patience)) != callback.Answer)
         {
-            throw new UserError($"Nobody signed in within {Patience.TotalMinutes:0} minutes.");
+            throw new UserException($"Nobody signed in within {Patience.TotalMinutes:0} minutes.");
         }
 
         // By RFC 9207. A code from one server must not be handed to another's token endpoint.
         var answer = await callback.Answer;
         if (answer.TryGetValue("iss", out var issuer) && issuer != (server.Issuer ?? issuer))
         {
-            throw new UserError($"The answer came from '{issuer}', and not from {server.Issuer}.");
+            throw new UserException($"The answer came from '{issuer}', and not from {server.Issuer}.");
+        }
+
+        if (issuer is null && server.NamesItself)
+        {
+            throw new UserException($"The answer does not say that it came from {server.Issuer}, as that server's answers do.");
         }
 
         var refusal = $"{answer.GetValueOrDefault("error")} {answer.GetValueOrDefault("error_description")}".Trim();
-        return answer.GetValueOrDefault("code") ?? throw new UserError($"Access was not granted: {refusal}");
+        return answer.GetValueOrDefault("code") ?? throw new UserException($"Access was not granted: {refusal}");
     }
 }

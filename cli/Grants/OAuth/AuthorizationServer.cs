@@ -6,6 +6,9 @@ internal sealed record AuthorizationServer(Uri AuthorizationUrl, Uri TokenUrl)
     /// <summary>Null if the endpoints were given and not discovered.</summary>
     public string? Issuer { get; init; }
 
+    /// <summary>Whether it has said that each of its redirects names it.</summary>
+    public bool NamesItself { get; init; }
+
     public Uri? RegistrationUrl { get; init; }
 
     /// <summary>The resource's own name for itself, as in RFC 8707.</summary>

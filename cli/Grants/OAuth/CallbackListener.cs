@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Rein.Operator.Xds;
+using Rein.Common.Channels;
 using Rein.Sidecar.Hosting;
 
 namespace Rein.Cli.Grants.OAuth;

@@ -1,8 +1,8 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Rein.Cli.Terminal;
-using Rein.Operator.Credentials.Fetching;
+using Rein.Common;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants.OAuth;
 
@@ -29,6 +29,7 @@ internal sealed partial class Discovery(HttpClient http, Uri resource)
         return new AuthorizationServer(Safe(server["authorization_endpoint"]?.ToString()), Safe(server["token_endpoint"]?.ToString()))
         {
             Issuer = server["issuer"]!.ToString(),
+            NamesItself = server["authorization_response_iss_parameter_supported"]?.ToString() == "true",
             RegistrationUrl = server["registration_endpoint"] is { } registration ? Safe(registration.ToString()) : null,
             Resource = described?["resource"]?.ToString() ?? resource.OriginalString,
             Scopes = needsOfflineScope ? [.. scopes.Union([OfflineAccess])] : scopes,
@@ -67,7 +68,7 @@ internal sealed partial class Discovery(HttpClient http, Uri resource)
         var covers = Uri.TryCreate(claimed, UriKind.Absolute, out var url)
             && url.GetLeftPart(UriPartial.Authority) == Origin
             && $"{resource.AbsolutePath}/".StartsWith($"{url.AbsolutePath.TrimEnd('/')}/", StringComparison.Ordinal);
-        return described is null || covers ? described : throw new UserError($"The metadata of {resource} is for another resource, '{claimed}'.");
+        return described is null || covers ? described : throw new UserException($"The metadata of {resource} is for another resource, '{claimed}'.");
     }
 
     private async Task<JsonObject> DescribeServerAsync(string issuer)
@@ -79,15 +80,15 @@ internal sealed partial class Discovery(HttpClient http, Uri resource)
             WellKnown(url, "openid-configuration"),
             $"{issuer.TrimEnd('/')}/.well-known/openid-configuration",
         ];
-        var server = await FirstAsync(places) ?? throw new UserError($"{issuer} publishes no authorization server metadata. {UseFlags}");
+        var server = await FirstAsync(places) ?? throw new UserException($"{issuer} publishes no authorization server metadata. {UseFlags}");
 
         if (server["issuer"]?.ToString().TrimEnd('/') != issuer.TrimEnd('/'))
         {
-            throw new UserError($"The metadata of {issuer} is for another issuer, '{server["issuer"]}'. {UseFlags}");
+            throw new UserException($"The metadata of {issuer} is for another issuer, '{server["issuer"]}'. {UseFlags}");
         }
 
         return Texts(server["code_challenge_methods_supported"]) is [_, ..] methods && !methods.Contains("S256")
-            ? throw new UserError($"{issuer} does not support PKCE with S256, without which a stolen code could be redeemed.")
+            ? throw new UserException($"{issuer} does not support PKCE with S256, without which a stolen code could be redeemed.")
             : server;
     }
 
@@ -96,7 +97,7 @@ internal sealed partial class Discovery(HttpClient http, Uri resource)
         foreach (var url in urls.Distinct())
         {
             using var response = await http.GetAsync(Safe(url));
-            if (response.IsSuccessStatusCode && Fetch.ParseObject(await response.Content.ReadAsStringAsync()) is { } document)
+            if (response.IsSuccessStatusCode && OAuthClient.ParseMetadata(await response.Content.ReadAsStringAsync()) is { } document)
             {
                 return document;
             }
@@ -110,7 +111,7 @@ internal sealed partial class Discovery(HttpClient http, Uri resource)
         Uri.TryCreate(text, UriKind.Absolute, out var url)
         && (url.Scheme == "https" || (url.Scheme == "http" && url.IsLoopback && resource.IsLoopback))
             ? url
-            : throw new UserError($"Discovery for {resource} led to '{text}', which is not an https URL. {UseFlags}");
+            : throw new UserException($"Discovery for {resource} led to '{text}', which is not an https URL. {UseFlags}");
 
     [GeneratedRegex("""(?<name>\w+)=("(?<value>[^"]*)"|(?<value>[^\s,]+))""")]
     private static partial Regex Parameter();

@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Rein.Cli.Standalone;
+using Rein.Cli.Flags;
 using Rein.Cli.Terminal;
-using Rein.Operator.Credentials.Fetching;
+using Rein.Common;
+using Rein.Operator.Face.Grants;
 
 namespace Rein.Cli.Grants.OAuth;
 
@@ -36,7 +37,7 @@ internal sealed class OAuthCommand(StoreOptions stores)
 
         return Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "https" } or { Scheme: "http", IsLoopback: true }
             ? url
-            : throw new UserError($"{option.Name}: '{text}' is not an https URL. Only a server on this machine may be http.");
+            : throw new UserException($"{option.Name}: '{text}' is not an https URL. Only a server on this machine may be http.");
     }
 
     private Command Build()
@@ -52,9 +53,10 @@ internal sealed class OAuthCommand(StoreOptions stores)
             {
                 await RunAsync(parsed);
             }
-            catch (Exception error) when (error is FetchException or OperationCanceledException)
+            catch (Exception error) when (error is OperationCanceledException || OAuthClient.IsRefusal(error))
             {
-                throw new UserError($"Nothing was granted: {(error is FetchException ? error.Message : "a server gave no answer in time.")}");
+                throw new UserException(
+                    $"Nothing was granted: {(OAuthClient.IsRefusal(error) ? error.Message : "a server gave no answer in time.")}");
             }
         });
         return command;
@@ -65,14 +67,13 @@ internal sealed class OAuthCommand(StoreOptions stores)
         var (resource, authUrl, tokenUrl) = (UrlIn(parsed, _url), UrlIn(parsed, _authUrl), UrlIn(parsed, _tokenUrl));
         if ((authUrl is null) != (tokenUrl is null) || (resource ?? authUrl) is null)
         {
-            throw new UserError("Give --url, or both --auth-url and --token-url.");
+            throw new UserException("Give --url, or both --auth-url and --token-url.");
         }
 
         using var store = stores.Open(parsed);
         var grant = _target.Begin(parsed, parsed.GetRequiredValue(_name), store, resource);
 
-        using var handler = new SourceHandler(AllowedEndpoints.All, SharedOptions.ReadUpstreamCa(parsed.GetValue(_upstreamCa)));
-        using var http = handler.CreateClient();
+        using var http = OAuthClient.Connect(SharedOptions.ReadUpstreamCa(parsed.GetValue(_upstreamCa)));
         http.Timeout = CallTimeout;
         var server = authUrl is null
             ? await new Discovery(http, resource!).FindAsync()

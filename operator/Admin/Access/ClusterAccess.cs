@@ -4,8 +4,8 @@ using System.Text.Json;
 using k8s;
 using k8s.Models;
 using Microsoft.Extensions.Caching.Memory;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Admin.Access;
 

@@ -1,4 +1,5 @@
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Kube;
 
 namespace Rein.Operator.Admin.Access;
 
@@ -13,16 +14,6 @@ internal interface IAdminAccess
 
     /// <summary>An empty namespace asks about all of them, and an empty name about the whole collection.</summary>
     Task<bool> MayAsync(Caller caller, Right right, ObjectKey scope, CancellationToken cancellationToken);
-}
-
-/// <summary>An authenticated user, in the shape of Kubernetes' user info.</summary>
-internal sealed record Caller(string Username)
-{
-    public string? Uid { get; init; }
-
-    public IList<string>? Groups { get; init; }
-
-    public IDictionary<string, IList<string>>? Extra { get; init; }
 }
 
 /// <summary>An RBAC verb on a resource of Rein's group. <c>records</c> is no Kubernetes object: it stands for the ledger.</summary>
@@ -43,6 +34,14 @@ internal sealed record Right(string Verb, string Resource)
     public static Right GetPolicy { get; } = new("get", "policies");
 
     public static Right GetClusterPolicy { get; } = new("get", "clusterpolicies");
+
+    public static Right ListPolicies { get; } = new("list", "policies");
+
+    public static Right ListClusterPolicies { get; } = new("list", "clusterpolicies");
+
+    public static Right ChangePolicy { get; } = new("patch", "policies");
+
+    public static Right ListCredentials { get; } = new("list", "credentials");
 
     public static Right ReadRecords { get; } = new("list", "records");
 

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
-using Rein.Operator.Resources;
-using Rein.Protos;
+using Rein.Common;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Admin.Access;
 

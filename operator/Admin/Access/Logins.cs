@@ -1,10 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.Extensions.Logging;
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Admin.Access;
 
@@ -30,7 +30,7 @@ internal sealed partial class Logins(KubeApi api, Informers informers, TimeProvi
     public Task RunAsync(CancellationToken term)
     {
         var seen = informers.Create<Seen>(
-            new WatchTarget(Login.Kind.PathIn()), (json, _) => new Seen(ResourceReader.ReadMeta(json).Key, CreationOf(json)), _ => { });
+            new WatchTarget(Login.Kind.PathIn()), (json, _) => new Seen(ObjectMeta.Of(json).Key, CreationOf(json)), _ => { });
         return Task.WhenAll(seen.RunAsync(term), SweepAsync(seen, term));
     }
 

@@ -2,7 +2,8 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rein.Operator.Admin.Access;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin.Routes;
 
@@ -24,7 +25,7 @@ internal static class AgentRoutes
             .Produces<AgentView>()
             .Produces<ErrorView>(StatusCodes.Status504GatewayTimeout);
         api.MapPut("blocks", PutBlockAsync)
-            .WithSummary("Standalone only: blocks or unblocks a connector, or all agents.")
+            .WithSummary("Standalone only: blocks or unblocks a connector, a run or all agents.")
             .Accepts<BlockChange>("application/json", "*/*");
     }
 
@@ -50,21 +51,16 @@ internal static class AgentRoutes
         var agent = await request.AuthorizeAsync(Right.Block, name);
         var change = await request.ReadAsync<AgentChange>() ?? new AgentChange(null, null);
         var done = await ApplyAsync(request, board, time, agent.Namespace, new BlockScope(name), change);
-        return board.Describe(agent) with { UpdatedAt = done.UpdatedAt, EnforcedInMs = done.EnforcedInMs };
+        return board.Describe(agent)
+            with
+        { Pods = done.Pods, EnforcingPods = done.Pods, UpdatedAt = done.UpdatedAt, EnforcedInMs = done.EnforcedInMs };
     }
 
     private static async Task<BlockView> PutBlockAsync([AsParameters] AdminRequest request, AgentBoard board, TimeProvider time)
     {
         var ns = await request.AuthorizeListAsync(Right.Block) ?? request.Fleet.DefaultNamespace;
         var change = await request.ReadAsync<BlockChange>();
-        var scope = change switch
-        {
-            { All: true, Connector: null, AgentId: null } => new BlockScope(),
-            { All: false, Connector: { } connector, AgentId: var agent } =>
-                new BlockScope(agent is null ? null : AdminRequest.Valid(agent), AdminRequest.Valid(connector)),
-            _ => throw AdminError.BadRequest("""Send either "all": true, or a "connector" and if you like an "agent_id"."""),
-        };
-        return await ApplyAsync(request, board, time, ns, scope, new AgentChange(change.Status, change.Reason));
+        return await ApplyAsync(request, board, time, ns, BlockScope.Of(change), new AgentChange(change!.Status, change.Reason));
     }
 
     private static async Task<BlockView> ApplyAsync(
@@ -81,7 +77,8 @@ internal static class AgentRoutes
         await request.Fleet.SetBlockedAsync(ns, scope, change.Status == AgentView.Blocked, reason, request.Caller.Username, request.Aborted);
 
         List<ObjectKey> agents = scope.Agent is { } name ? [new(ns, name)] : [.. request.Fleet.Agents.Where(agent => agent.Namespace == ns)];
-        var pods = await board.WaitUntilEnforcedAsync(agents, request.Aborted);
+        var elsewhere = request.Fleet.EnforceElsewhereAsync(ns, scope, change.Status == AgentView.Blocked, request.Aborted);
+        List<PodView> pods = [.. await board.WaitUntilEnforcedAsync(agents, request.Aborted), .. await elsewhere];
         if (pods.FindAll(pod => !pod.IsEnforcing) is [_, ..] lagging)
         {
             var names = string.Join(", ", lagging.Select(pod => $"{pod.Name} ({pod.Standing})"));

@@ -3,8 +3,9 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rein.Operator.Admin.Access;
+using Rein.Operator.Api;
 using Rein.Operator.Approvals;
-using Rein.Operator.Resources;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin.Routes;
 

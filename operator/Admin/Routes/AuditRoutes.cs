@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Routing;
 using Rein.Operator.Admin.Access;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Reports;
+using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Operator.Admin.Routes;
 
@@ -29,4 +30,4 @@ internal static class AuditRoutes
     }
 }
 
-internal sealed record CheckpointsView(IReadOnlyList<string> Items, string PublicKey);
+public sealed record CheckpointsView(IReadOnlyList<string> Items, string PublicKey);

@@ -1,5 +1,6 @@
 using System.Globalization;
-using Rein.Operator.Resources;
+using Rein.Common;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin.Routes;
 

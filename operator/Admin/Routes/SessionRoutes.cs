@@ -1,8 +1,10 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
+using Rein.Common.Prices;
 using Rein.Operator.Admin.Access;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Xds;
 
 namespace Rein.Operator.Admin.Routes;
 
@@ -14,7 +16,7 @@ internal static class SessionRoutes
     public static void Map(IEndpointRouteBuilder api) =>
         api.MapGet("session", GetAsync).WithSummary("Says who you are, which namespaces you can see, and what you may do in the one given.");
 
-    private static async Task<SessionView> GetAsync([AsParameters] AdminRequest request, TimeProvider time)
+    private static async Task<SessionView> GetAsync([AsParameters] AdminRequest request, TimeProvider time, Distributor distributor)
     {
         Task<bool> MayAsync(Right right, string ns) =>
             request.Access.MayAsync(request.Caller, right, new ObjectKey(ns == AdminRequest.AllNamespaces ? "" : ns, ""), request.Aborted);
@@ -33,6 +35,7 @@ internal static class SessionRoutes
             MayBlock = await MayAsync(Right.Block, current),
             MayDecide = await MayAsync(Right.Decide, current),
             Time = time.GetUtcNow(),
+            PricesDate = distributor.Catalog.AllPolicies.Max(policy => PriceSheet.DateOf(policy.Spec.Models.PriceTable ?? "")),
         };
     }
 }
@@ -42,11 +45,14 @@ internal static class SessionRoutes
 /// <param name="Namespace">The one that was asked about, or the default.</param>
 /// <param name="Namespaces">Those with agents that the user may list.</param>
 /// <param name="AllNamespaces">Whether they may list agents cluster-wide.</param>
-internal sealed record SessionView(string User, string Namespace, IReadOnlyList<string> Namespaces, bool AllNamespaces)
+public sealed record SessionView(string User, string Namespace, IReadOnlyList<string> Namespaces, bool AllNamespaces)
 {
     public bool MayBlock { get; init; }
 
     public bool MayDecide { get; init; }
+
+    /// <summary>That of the newest price table in any Policy. Null if none has one.</summary>
+    public DateOnly? PricesDate { get; init; }
 
     /// <summary>The operator's clock, which is the one that approvals expire by.</summary>
     public DateTimeOffset Time { get; init; }

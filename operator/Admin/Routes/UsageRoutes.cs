@@ -5,6 +5,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Rein.Operator.Admin.Access;
 using Rein.Operator.Ledger.Reports;
+using Rein.Operator.Views;
 
 namespace Rein.Operator.Admin.Routes;
 

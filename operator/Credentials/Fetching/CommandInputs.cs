@@ -1,8 +1,9 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using Rein.Operator.Resources;
-using Rein.Protos.Aws;
+using Rein.Common.Aws;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 
 namespace Rein.Operator.Credentials.Fetching;
 

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 
 namespace Rein.Operator.Credentials.Fetching;
 

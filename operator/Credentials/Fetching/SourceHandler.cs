@@ -1,9 +1,9 @@
-using System.Security.Cryptography.X509Certificates;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Credentials.Fetching;
 
 /// <summary>The one way out for every source, SDKs included: allowed addresses only, no redirects, and no endless answers.</summary>
-internal sealed class SourceHandler(AllowedEndpoints allowed, string caBundle) : DelegatingHandler(Connections(caBundle))
+internal sealed class SourceHandler(AllowedEndpoints allowed, Outbound outbound) : DelegatingHandler(outbound.CreateHandler(obeysVariables: false))
 {
     private const int MaxAnswerBytes = 1 << 20;
 
@@ -30,31 +30,10 @@ internal sealed class SourceHandler(AllowedEndpoints allowed, string caBundle) :
     private static string Explain(HttpRequestException error) => error.HttpRequestError switch
     {
         HttpRequestError.NameResolutionError => "its name does not resolve.",
+        HttpRequestError.ProxyTunnelError => "the upstream proxy has refused it.",
         HttpRequestError.ConnectionError => "it accepts no connection.",
         HttpRequestError.SecureConnectionError => "its certificate is not trusted, or TLS failed. For a private CA, set the upstream CA bundle.",
         HttpRequestError.ConfigurationLimitExceeded => "its answer is larger than 1 MiB.",
         _ => "it sent no complete HTTP response.",
     };
-
-    private static SocketsHttpHandler Connections(string caBundle)
-    {
-        // A certificate's own URLs would be a way around the allowed addresses.
-        var trust = new X509ChainPolicy { DisableCertificateDownloads = true, RevocationMode = X509RevocationMode.NoCheck };
-        if (caBundle.Length > 0)
-        {
-            using var system = new X509Store(StoreName.Root, StoreLocation.LocalMachine, OpenFlags.ReadOnly);
-            trust.TrustMode = X509ChainTrustMode.CustomRootTrust;
-            trust.CustomTrustStore.AddRange(system.Certificates);
-            trust.CustomTrustStore.ImportFromPem(caBundle);
-        }
-
-        return new SocketsHttpHandler
-        {
-            UseProxy = false,
-            UseCookies = false,
-            AllowAutoRedirect = false,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(5),
-            SslOptions = { CertificateChainPolicy = trust },
-        };
-    }
 }

@@ -1,5 +1,6 @@
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 using Rein.Operator.Manifests;
-using Rein.Operator.Resources;
 using Rein.Policy.Documents;
 
 namespace Rein.Operator.Credentials.Reading;

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Credentials.Renewal;

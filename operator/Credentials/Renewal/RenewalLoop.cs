@@ -1,7 +1,8 @@
 using Microsoft.Extensions.Logging;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Resources;
+using Rein.Operator.Credentials.Storage;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Credentials.Renewal;

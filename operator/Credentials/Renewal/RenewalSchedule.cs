@@ -1,5 +1,6 @@
-using Rein.Operator.Resources;
-using Rein.Protos.Xds;
+using Rein.Common;
+using Rein.Common.Channels;
+using Rein.Operator.Api;
 
 namespace Rein.Operator.Credentials.Renewal;
 

@@ -6,9 +6,9 @@ using Amazon.SecurityToken;
 using Amazon.SecurityToken.Model;
 using Amazon.SimpleSystemsManagement;
 using Amazon.SimpleSystemsManagement.Model;
+using Rein.Common.Aws;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
-using Rein.Protos.Aws;
 using RoleKeys = Amazon.SecurityToken.Model.Credentials;
 
 namespace Rein.Operator.Credentials.Sources;

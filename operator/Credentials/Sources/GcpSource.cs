@@ -6,8 +6,8 @@ using Google.Apis.Util;
 using Google.Cloud.SecretManager.V1;
 using Grpc.Core;
 using Grpc.Net.Client;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Credentials.Sources;
 
@@ -18,7 +18,7 @@ internal static class GcpSource
 
     public static async Task<Fetched> FetchAsync(GcpSpec spec, Fetch fetch)
     {
-        var token = await LogInAsync(spec, fetch);
+        var token = await (spec.FederatedToken is null ? LogInAsync(spec, fetch) : FederateAsync(spec, fetch));
         return spec.Secret is null ? token : new Fetched(Fetch.Pick(await AccessAsync(spec, token.Value, fetch), spec.Field));
     }
 
@@ -40,6 +40,28 @@ internal static class GcpSource
             DefaultExponentialBackOffPolicy = ExponentialBackOffPolicy.None,
         };
         var credential = new ServiceAccountCredential(account.FromPrivateKey((string?)key["private_key"]));
+        return await TokenOfAsync(credential, fetch, "The key may be disabled, or the clock wrong.");
+    }
+
+    private static async Task<Fetched> FederateAsync(GcpSpec spec, Fetch fetch)
+    {
+        var subject = new FixedToken((await fetch.ReadAsync(spec.FederatedToken))!);
+        var federation = new ProgrammaticExternalAccountCredential.Initializer(
+            $"{spec.LoginUrlOf("sts")}/v1/token", $"//iam.googleapis.com/{spec.Provider}", "urn:ietf:params:oauth:token-type:jwt", subject)
+        {
+            ServiceAccountImpersonationUrl = spec.ServiceAccount is { } email
+                ? $"{spec.LoginUrlOf("iamcredentials")}/v1/projects/-/serviceAccounts/{email}:generateAccessToken"
+                : null,
+            Scopes = spec.Scopes ?? [EveryApi],
+            Clock = new StoppedClock(fetch.Started.UtcDateTime),
+            HttpClientFactory = new Clients(fetch.Handler),
+            DefaultExponentialBackOffPolicy = ExponentialBackOffPolicy.None,
+        };
+        return await TokenOfAsync(new ProgrammaticExternalAccountCredential(federation), fetch, "Check the provider, and the token's audience.");
+    }
+
+    private static async Task<Fetched> TokenOfAsync(ServiceCredential credential, Fetch fetch, string advice)
+    {
         try
         {
             await credential.RequestAccessTokenAsync(fetch.Deadline);
@@ -47,7 +69,7 @@ internal static class GcpSource
         }
         catch (TokenResponseException error)
         {
-            throw new FetchException($"Google answered {(int?)error.StatusCode} to the login. The key may be disabled, or the clock wrong.");
+            throw new FetchException($"Google answered {(int?)error.StatusCode} to the login. {advice}");
         }
     }
 
@@ -76,6 +98,12 @@ internal static class GcpSource
     private sealed class Clients(SourceHandler handler) : HttpClientFactory
     {
         protected override HttpMessageHandler CreateHandler(CreateHttpClientArgs args) => handler;
+    }
+
+    private sealed class FixedToken(string token) : ProgrammaticExternalAccountCredential.ISubjectTokenProvider
+    {
+        public Task<string> GetSubjectTokenAsync(ProgrammaticExternalAccountCredential caller, CancellationToken taskCancellationToken) =>
+            Task.FromResult(token);
     }
 
     private sealed record StoppedClock(DateTime UtcNow) : IClock

@@ -3,8 +3,8 @@ using System.Net.Http.Json;
 using System.Security.Cryptography;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Credentials.Sources;
 

@@ -1,9 +1,9 @@
 using System.Collections.Concurrent;
 using Duende.IdentityModel;
 using Duende.IdentityModel.Client;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
 using Rein.Operator.Credentials.Storage;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Credentials.Sources;
 

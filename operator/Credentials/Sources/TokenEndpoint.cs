@@ -1,6 +1,6 @@
 using Duende.IdentityModel.Client;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Credentials.Sources;
 

@@ -1,7 +1,7 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Credentials.Sources;
 
@@ -59,8 +59,13 @@ internal sealed class VaultSource(VaultSpec spec, Fetch fetch)
 
         // KV version 2 wraps the fields. Version 1 reports a duration too, but with no lease it is only a hint.
         var fields = data["metadata"] is JsonObject && data["data"] is JsonObject inner ? inner : data;
-        return new Fetched(Fetch.Pick(fields, spec.Field), (string?)body["lease_id"] is { Length: > 0 } ? EndOfLease(body) : null);
+        var expiry = (string?)body["lease_id"] is { Length: > 0 } ? EndOfLease(body) : fields == data ? EndOfLife(data) : null;
+        return new Fetched(Fetch.Pick(fields, spec.Field), expiry);
     }
+
+    /// <summary>An identity token, or a static role's password, has no lease and says itself how long it lasts. KV has its ttl as text.</summary>
+    private DateTimeOffset? EndOfLife(JsonObject data) =>
+        data["ttl"] is JsonValue ttl && ttl.TryGetValue(out int seconds) && seconds > 0 ? fetch.Started.AddSeconds(seconds) : null;
 
     private DateTimeOffset? EndOfLease(JsonNode answer) =>
         (int?)answer["lease_duration"] is > 0 and var seconds ? fetch.Started.AddSeconds(seconds) : null;

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Operator.Credentials.Renewal;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Credentials.Storage;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Text.Json.Nodes;
+using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Fetching;
 using Rein.Operator.Kube;
 

@@ -1,4 +1,5 @@
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 
 namespace Rein.Operator.Credentials.Storage;
 

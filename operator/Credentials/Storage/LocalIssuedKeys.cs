@@ -1,5 +1,5 @@
-using Rein.Operator.Credentials.Renewal;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Credentials.Storage;

@@ -1,5 +1,6 @@
+using Rein.Common.Files;
+using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Protos.Files;
 
 namespace Rein.Operator.Credentials.Storage;
 

@@ -1,8 +1,8 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
 using Rein.Operator.Kube;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Credentials.Storage;
 

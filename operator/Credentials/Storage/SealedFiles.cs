@@ -1,34 +1,34 @@
 using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
-using Rein.Protos.Files;
+using Rein.Common.Files;
 
 namespace Rein.Operator.Credentials.Storage;
 
 /// <summary>A folder of texts, each encrypted with AES-256-GCM and bound to its name. Standalone grants and refresh tokens live here.</summary>
 /// <param name="directory">The folder. It is made by the first write.</param>
 /// <param name="keyFile">Where the key is, unless <see cref="KeyVariable"/> holds it. It is made by the first write.</param>
-internal sealed class SealedFiles(string directory, string keyFile)
+public sealed class SealedFiles(string directory, string keyFile)
 {
-    public const string KeyVariable = "REIN_GRANT_KEY";
+    internal const string KeyVariable = "REIN_GRANT_KEY";
 
     private const string Format = "aes-256-gcm:";
     private const int KeyBytes = 32;
     private const int NonceBytes = 12;
     private const int TagBytes = 16;
 
-    public string KeyLocation => KeyFromVariable is null ? keyFile : $"${KeyVariable}";
+    internal string KeyLocation => KeyFromVariable is null ? keyFile : $"${KeyVariable}";
 
     private static string? KeyFromVariable => Environment.GetEnvironmentVariable(KeyVariable) is { Length: > 0 } key ? key : null;
 
-    public string PathOf(string name) => Path.Combine(directory, name);
+    internal string PathOf(string name) => Path.Combine(directory, name);
 
-    public IEnumerable<string> Names(string pattern) =>
+    internal IEnumerable<string> Names(string pattern) =>
         Directory.Exists(directory) ? new DirectoryInfo(directory).GetFiles(pattern).Select(file => file.Name).Order(StringComparer.Ordinal) : [];
 
     /// <summary>Gives null if there is no such text.</summary>
     /// <exception cref="IOException">It cannot be decrypted.</exception>
-    public string? Read(string name)
+    internal string? Read(string name)
     {
         if (!File.Exists(PathOf(name)))
         {
@@ -55,7 +55,7 @@ internal sealed class SealedFiles(string directory, string keyFile)
         }
     }
 
-    public void Write(string name, string text)
+    internal void Write(string name, string text)
     {
         CreateKeyIfNone();
         using var aes = new AesGcm(LoadKey(), TagBytes);
@@ -67,7 +67,7 @@ internal sealed class SealedFiles(string directory, string keyFile)
         AtomicFile.WriteSecret(PathOf(name), $"{Format}{Convert.ToBase64String([.. nonce, .. cipher, .. tag])}\n");
     }
 
-    public void Delete(string name)
+    internal void Delete(string name)
     {
         if (File.Exists(PathOf(name)))
         {

@@ -1,7 +1,9 @@
 import { agentName, call, listAll, view } from "./api.js";
 import { confirm, el, keyedList, say, setText } from "./dom.js";
 import { dollars } from "./format.js";
+import { openLimits } from "./limits.js";
 import { Panel } from "./panel.js";
+import { linkTo } from "./place.js";
 import { offerAgents } from "./traffic.js";
 
 let changesUnderWay = 0;
@@ -23,13 +25,14 @@ const showRows = keyedList(agents.find(".items"), (agent) => `${agent.namespace}
 function createRow(first) {
   let agent = first;
   let isChanging = false;
-  const name = el("strong");
+  const name = el("a", { href: linkTo({ view: "runs", agent: first.agent_id }), title: "Its runs" });
   const state = el("span");
   const detail = el("small", { class: "muted" });
   const pods = el("div", { class: "pods" });
   const spend = el("div", { class: "spend" });
   const proof = el("p", { class: "proof", role: "status", hidden: true });
   const button = el("button", { type: "button", onclick: toggle });
+  const buttons = el("div", { class: "actions" }, el("button", { type: "button", onclick: () => openLimits(agent) }, "Limits"), button);
 
   async function toggle() {
     const blocks = agent.status !== "blocked";
@@ -80,7 +83,7 @@ function createRow(first) {
     button.title = view.session.may_block ? "" : "You may not patch agents here.";
   }
 
-  return { node: el("li", { class: "agent" }, el("div", { class: "who" }, name, state, detail), pods, spend, button, proof), update };
+  return { node: el("li", { class: "agent" }, el("div", { class: "who" }, name, state, detail), pods, spend, buttons, proof), update };
 }
 
 function ask(agent, blocks) {
@@ -100,7 +103,7 @@ function explain(agent) {
 
 function describePods(agent) {
   if (agent.pods === 0) {
-    return [el("span", { class: "muted" }, "No pods")];
+    return [agent.processes ? el("span", {}, `${agent.processes} running`) : el("span", { class: "muted" }, "No pods")];
   }
 
   const mostDots = 12;

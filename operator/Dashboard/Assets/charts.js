@@ -10,9 +10,9 @@ function roundUp(value) {
   return unit * [1, 2, 5, 10].find((factor) => factor * unit >= value);
 }
 
-/** Stacked columns. Each is { label, parts }, and each part { name, value }. */
-export function timeline(columns, format, description) {
-  const tallest = Math.max(...columns.map((column) => column.parts.reduce((total, part) => total + part.value, 0)));
+/** Stacked columns. Each is { label, parts }, and each part { name, value }. A limit is drawn as a line. */
+export function timeline(columns, format, description, limit = 0) {
+  const tallest = Math.max(limit, ...columns.map((column) => column.parts.reduce((total, part) => total + part.value, 0)));
   const top = tallest > 0 ? roundUp(tallest) : 1;
   const y = (value) => PLOT.bottom - (value / top) * (PLOT.bottom - PLOT.top);
   const slot = (PLOT.right - PLOT.left) / columns.length;
@@ -38,7 +38,8 @@ export function timeline(columns, format, description) {
     return (columns.length - 1 - index) % every === 0 && svg("text", { x, y: HEIGHT - 5, "text-anchor": "middle" }, column.label);
   });
 
-  return svg("svg", { class: "timeline", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": description }, grid, bars, labels);
+  const line = limit > 0 && svg("line", { class: "limit", x1: PLOT.left, x2: PLOT.right, y1: y(limit), y2: y(limit) });
+  return svg("svg", { class: "timeline", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": description }, grid, bars, labels, line);
 }
 
 /** A bar for each { name, value, text }. When coloured, it is the timeline's legend too. */

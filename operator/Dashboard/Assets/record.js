@@ -1,8 +1,10 @@
 // What a row of traffic opens to.
 
-import { get } from "./api.js";
+import { call, get } from "./api.js";
 import { el, facts } from "./dom.js";
 import { dollars } from "./format.js";
+import { copyable, withoutEmpties, yaml } from "./manifest.js";
+import { linkTo } from "./place.js";
 
 export function describeRecord(record) {
   const tokens = record.input_tokens === undefined ? undefined : `${record.input_tokens} in, ${record.output_tokens} out`;
@@ -16,6 +18,10 @@ export function describeRecord(record) {
       ["Reason", record.reason],
       ["Policy", record.policy ?? noAllow],
       ["Rule", record.rule],
+      ["It says", record.rule_message],
+      ["Tools", record.tool_calls?.map((each) => `${each.name} ${each.arguments ?? ""}`).join("\n")],
+      ["Marks", record.marks?.join(", ")],
+      ["Redacted", record.redacted?.join(", ")],
       ["Matched", record.matches?.map(describeMatch).join("\n")],
       ["Would deny", record.would_deny],
       ["Approver", record.approver],
@@ -25,16 +31,32 @@ export function describeRecord(record) {
       ["Status", record.status],
       ["Model", record.model && record.model + override],
       ["Tokens", tokens],
-      ["Cost", record.unpriced ? "Unknown: the model has no price" : cost],
+      ["Cost", record.unpriced ? `Unknown: ${record.usage?.unpriced_items ?? "the model"} has no price` : cost],
       ["Credential", record.credential],
+      ["Run", record.run_id && el("a", { href: linkTo({ view: "runs", run: record.run_id, of: record.agent_id }) }, record.run_id)],
       ["Pod", record.pod],
       ["Latency", record.latency_ms && `${record.latency_ms} ms`],
       ["Time", new Date(record.time).toLocaleString()],
       ["Trace", record.trace_id],
     ]),
   );
+  if (record.verdict === "denied") {
+    node.append(offerAllow(record));
+  }
+
   if (record.policy) {
     describePolicy(record).then((source) => node.append(source));
+  }
+
+  return node;
+}
+
+function offerAllow(record) {
+  const node = el("div", { class: "allow", role: "status" }, el("button", { type: "button", onclick: show }, "What would allow this?"));
+  async function show() {
+    const { advice, manifest } = await call("POST", "allows", {}, record).catch((error) => ({ advice: error.message }));
+    node.replaceChildren(el("p", {}, advice), ...(manifest ? [copyable(manifest)] : []));
+    node.querySelector("button")?.focus();
   }
 
   return node;
@@ -50,7 +72,7 @@ async function describePolicy(record) {
   try {
     const policy = await get(`policies/${name}`, { namespace: record.namespace });
     const caption = el("figcaption", { class: "muted" }, `From ${policy.kind} ${policy.name}, as it is now`);
-    return el("figure", {}, caption, el("pre", {}, yaml(partBehind(record, policy.spec))));
+    return el("figure", {}, caption, el("pre", {}, yaml(withoutEmpties(partBehind(record, policy.spec)))));
   } catch (error) {
     return el("p", { class: "muted" }, error.message);
   }
@@ -65,6 +87,7 @@ function partBehind(record, spec) {
   const sections = {
     agent_blocked: "block",
     connector_blocked: "block",
+    run_blocked: "block",
     model_denied: "models",
     budget_exceeded: "limits",
     rate_limited: "limits",
@@ -73,22 +96,4 @@ function partBehind(record, spec) {
   };
   const section = sections[record.reason] ?? (record.rule ? "packs" : "egress");
   return spec[section] ? { [section]: spec[section] } : spec;
-}
-
-/** For reading, as the manifest would show it. What is empty is left out. */
-function yaml(fields) {
-  const isMap = (value) => typeof value === "object" && !Array.isArray(value);
-  const nest = (text) => text.replaceAll("\n", "\n  ");
-  const lines = Object.entries(fields).map(([name, value]) => {
-    if (isMap(value)) {
-      return yaml(value) && nest(`${name}:\n${yaml(value)}`);
-    }
-
-    if (Array.isArray(value) && value.some(isMap)) {
-      return [`${name}:`, ...value.map((item) => `- ${nest(yaml(item))}`)].join("\n");
-    }
-
-    return Array.isArray(value) ? value.length > 0 && `${name}: [${value.join(", ")}]` : `${name}: ${value}`;
-  });
-  return lines.filter(Boolean).join("\n");
 }

@@ -1,24 +1,29 @@
-import { address, agentName, get } from "./api.js";
+import { address, get } from "./api.js";
 import { el, keyedList, setText } from "./dom.js";
-import { clock, dollars } from "./format.js";
 import { Panel } from "./panel.js";
-import { describeRecord } from "./record.js";
+import { bind, place, valueOf } from "./place.js";
+import { createRow } from "./row.js";
 
 const STEP = 25;
 const MOST = 1000;
-const TONES = { allowed: "good", denied: "bad", changed: "info" };
+
+/** The fields that match any part of a value, by the names that records give them. */
+const SEARCHED = { connector: "connector:", model: "model:", reason: "reason:", host: "host:", trace: "trace_id:", q: "" };
 
 let limit = STEP;
 let isPaused = false;
 let shownQuery;
 
 export const traffic = new Panel("traffic", {
-  everyMs: () => 1000,
+  // A search has no index.
+  everyMs: () => (queryOf().q ? 3000 : 1000),
+
   async load() {
-    const query = { ...Object.fromEntries(new FormData(filters)), limit };
-    traffic.find(".export").href = address("events/export", { ...query, limit: undefined });
-    return { query: address("events", query), page: await get("events", query) };
+    const query = queryOf();
+    traffic.find(".export").href = address("events/export", query);
+    return { query: address("events", { ...query, limit }), page: await find(query) };
   },
+
   show({ query, page }) {
     // New rows would push away the one that is being read.
     if (query === shownQuery && (isPaused || traffic.find("details[open]"))) {
@@ -29,6 +34,7 @@ export const traffic = new Panel("traffic", {
     showRows(page.items);
     page.items.forEach(suggest);
     traffic.find(".more").hidden = !page.next || limit >= MOST;
+    setText(traffic.find(".empty"), page.next ? "No recent record matches. Show older ones, or give a time." : "No record matches.");
     return { summary: "live", isEmpty: page.items.length === 0 };
   },
 });
@@ -36,15 +42,17 @@ export const traffic = new Panel("traffic", {
 const filters = traffic.find(".filters");
 const showRows = keyedList(traffic.find(".items"), (record) => record.seq, createRow);
 
-filters.addEventListener("submit", (event) => event.preventDefault());
-filters.addEventListener("input", () => {
+offerAgents([place.get("agent")]);
+bind(filters, () => {
   limit = STEP;
   traffic.refresh();
 });
+
 traffic.find(".more").addEventListener("click", () => {
   limit = Math.min(limit * 2, MOST);
   traffic.refresh();
 });
+
 traffic.find(".pause").addEventListener("click", ({ target }) => {
   isPaused = !isPaused;
   setText(target, isPaused ? "Resume" : "Pause");
@@ -53,6 +61,24 @@ traffic.find(".pause").addEventListener("click", ({ target }) => {
 
 export function offerAgents(names) {
   names.forEach((name) => offer(filters.elements.agent, name));
+}
+
+function queryOf() {
+  const value = (name) => valueOf(filters.elements[name]);
+  const words = Object.entries(SEARCHED).flatMap(([name, prefix]) => value(name).split(" ").filter(Boolean).map((word) => prefix + word));
+  return { agent: value("agent"), verdict: value("verdict"), since: value("since"), until: value("until"), q: words.join(" ") };
+}
+
+/** A page of a search reads only so many records, so showing more also looks further back. */
+async function find(query) {
+  const found = await get("events", { ...query, limit });
+  for (let pages = 1; pages < limit / STEP && found.next && found.items.length < limit; pages++) {
+    const page = await get("events", { ...query, limit: limit - found.items.length, cursor: found.next });
+    found.items.push(...page.items);
+    found.next = page.next;
+  }
+
+  return found;
 }
 
 function offer(list, value) {
@@ -65,37 +91,4 @@ function suggest(record) {
   for (const field of ["connector", "model", "reason"]) {
     offer(filters.elements[field].list, record[field]);
   }
-}
-
-/** What was done, and beside it what a person would ask next. */
-function headline(record) {
-  if (record.verdict === "changed") {
-    return [`${record.operation} ${record.resource}`, `by ${record.user}`];
-  }
-
-  if (record.verdict === "gap") {
-    return [`${record.count} records were lost`, ""];
-  }
-
-  const request = `${record.method ?? ""} ${record.host ?? ""}${record.path ?? ""}`;
-  const isNamed = record.operation && record.operation !== "http.request";
-  const approval = record.approver && `approved by ${record.approver}`;
-  const cost = record.unpriced ? "cost unknown" : record.cost_usd && dollars(record.cost_usd);
-  return [isNamed ? `${record.operation} ${record.model ?? ""}` : request, record.reason ?? approval ?? record.rule ?? (cost || "")];
-}
-
-function createRow(record) {
-  const [action, note] = headline(record);
-  const summary = el(
-    "summary",
-    {},
-    el("time", { class: "muted", datetime: record.time }, clock(record.time)),
-    el("span", { class: `pill ${TONES[record.verdict] ?? "warn"}` }, record.verdict),
-    el("span", { class: "name" }, agentName(record)),
-    el("code", {}, action),
-    el("span", { class: "note muted" }, note),
-  );
-  const details = el("details", {}, summary);
-  details.addEventListener("toggle", () => details.append(describeRecord(record)), { once: true });
-  return { node: el("li", { class: "record" }, details) };
 }

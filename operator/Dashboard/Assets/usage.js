@@ -3,6 +3,7 @@ import { ranking, timeline } from "./charts.js";
 import { el } from "./dom.js";
 import { count, dollars, plural } from "./format.js";
 import { Panel } from "./panel.js";
+import { bind } from "./place.js";
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
@@ -38,7 +39,7 @@ export const usage = new Panel("usage", {
 });
 
 const filters = usage.find(".filters");
-filters.addEventListener("input", () => usage.refresh());
+bind(filters, () => usage.refresh());
 
 function sum(rows, valueOf) {
   return rows.reduce((total, row) => total + valueOf(row), 0);

@@ -1,6 +1,10 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Operator.Resources;
+using Rein.Common;
+using Rein.Operator.Api;
+using Rein.Operator.Ledger.Storage;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Ledger.Audit;
@@ -32,7 +36,13 @@ internal sealed class AuditRecord(JsonObject fields)
 
     public string Model => Text("model");
 
-    public bool IsTraffic => Verdict is "allowed" or "denied";
+    /// <summary>Empty for a change, a gap, and a record from before there were runs.</summary>
+    public string Run => Text("run_id");
+
+    public bool IsTraffic => Verdict is "allowed" or "denied" or "abandoned";
+
+    /// <summary>Whether Rein allowed it and it failed all the same.</summary>
+    public bool IsError => Verdict == "allowed" && (Count("status") is >= 500 or 429 || Text("reason").Length > 0);
 
     public decimal? CostUsd => (Fields["cost_usd"] as JsonValue)?.TryGetValue(out decimal cost) == true ? cost : null;
 
@@ -40,6 +50,10 @@ internal sealed class AuditRecord(JsonObject fields)
         (Fields["latency_ms"] as JsonValue)?.TryGetValue(out double milliseconds) == true ? Math.Clamp(milliseconds, 0, int.MaxValue) : 0);
 
     public bool IsUnpriced => Fields["unpriced"]?.GetValueKind() == JsonValueKind.True;
+
+    /// <summary>In billionths of a dollar.</summary>
+    public static long CostOf(IEnumerable<AuditRecord> records) =>
+        Money.ToNanos(records.Sum(record => Math.Min(record.CostUsd ?? 0, Money.MaxDollars)));
 
     /// <summary>Gives null for text that is not a JSON object.</summary>
     public static AuditRecord? Parse(ReadOnlySpan<byte> json)
@@ -76,7 +90,17 @@ internal sealed class AuditRecord(JsonObject fields)
         record.Set("namespace", sidecar.Namespace);
         record.Set("agent_id", sidecar.Agent ?? record.Agent);
         record.Set("pod", sidecar.PodName);
+
+        // A sidecar of the first release names no run.
+        record.Set("run_id", record is { IsTraffic: true, Run: "" } && sidecar.PodName is not null ? sidecar.PodUid : record.Run);
         return record;
+    }
+
+    /// <summary>This record as a link of the chain. The first follows the empty hash.</summary>
+    public StoredRecord Link(long seq, string previousHash, string body)
+    {
+        var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{previousHash}\n{seq}\n{body}")));
+        return new StoredRecord(seq, Time.ToUnixTimeMilliseconds(), Namespace, Agent, Verdict, Text("reason"), Text("connector"), Model, body, hash);
     }
 
     /// <summary>Empty for a field that is absent. Fit for a column: PostgreSQL takes no NUL, and an index no long value.</summary>

@@ -1,6 +1,5 @@
 using System.Data.Common;
 using Dapper;
-using Rein.Operator.Ledger.Reports;
 using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Operator.Ledger.Audit;
@@ -54,7 +53,7 @@ internal sealed class AuditTrail(ILedgerStore store, TimeProvider time)
         var links = new List<StoredRecord>(records.Count);
         foreach (var record in records)
         {
-            var link = StoredRecord.Link(++seq, hash, record, record.Fields.ToJsonString());
+            var link = record.Link(++seq, hash, record.Fields.ToJsonString());
             links.Add(link);
             hash = link.Hash;
         }

@@ -1,4 +1,5 @@
 using System.Text;
+using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Operator.Ledger.Audit;
 
@@ -7,7 +8,7 @@ namespace Rein.Operator.Ledger.Audit;
 /// <param name="Last">The last record that was read.</param>
 /// <param name="SignedUpTo">Records after this one are covered by no checkpoint yet.</param>
 /// <param name="Fault">The first thing that is wrong, or null.</param>
-internal sealed record Verification(long First, long Last, long SignedUpTo, string? Fault);
+public sealed record Verification(long First, long Last, long SignedUpTo, string? Fault);
 
 /// <summary>Recomputes the chain, and holds it against the checkpoints.</summary>
 internal static class AuditVerifier
@@ -61,7 +62,7 @@ internal static class AuditVerifier
 
         // The columns are compared too, since editing one would hide the record from queries.
         var parsed = AuditRecord.Parse(Encoding.UTF8.GetBytes(record.Body));
-        if (parsed is null || StoredRecord.Link(record.Seq, previous.Hash, parsed, record.Body) != record)
+        if (parsed is null || parsed.Link(record.Seq, previous.Hash, record.Body) != record)
         {
             return $"Record {record.Seq} has been edited or moved.";
         }

@@ -1,13 +1,14 @@
 using System.Net.Http.Headers;
 using Dapper;
 using Rein.Operator.Ledger.Storage;
+using Rein.Operator.Settings;
 
 namespace Rein.Operator.Ledger.Audit;
 
 /// <summary>Signs the head of the chain, and hands the signatures to someone outside who can later prove that nothing was cut.</summary>
-internal sealed class Checkpoints(ILedgerStore store, SigningKey key, TimeProvider time) : IDisposable
+internal sealed class Checkpoints(ILedgerStore store, SigningKey key, Outbound outbound, TimeProvider time) : IDisposable
 {
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false }) { Timeout = TimeSpan.FromSeconds(10) };
+    private readonly HttpClient _http = new(outbound.CreateHandler(obeysVariables: true)) { Timeout = TimeSpan.FromSeconds(10) };
 
     /// <summary>Writes nothing unless the chain has grown.</summary>
     public async Task SignHeadAsync(CancellationToken cancellationToken)

@@ -1,9 +1,10 @@
 using System.Runtime.CompilerServices;
+using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Operator.Ledger.Audit;
 
 /// <summary>Where <c>rein audit</c> reads the chain from. Nothing that it gives is trusted.</summary>
-internal interface IAuditSource
+public interface IAuditSource
 {
     /// <summary>The stored checkpoints' tokens, oldest first.</summary>
     Task<IReadOnlyList<string>> CheckpointsAsync(CancellationToken cancellationToken);

@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
-using Rein.Protos.Files;
+using Rein.Common.Files;
 
 namespace Rein.Operator.Ledger.Audit;
 
@@ -35,6 +35,7 @@ internal sealed class SigningKey
     public static SigningKey LoadOrCreate(string stateDirectory)
     {
         var path = Path.Combine(stateDirectory, FileName);
+        using var alone = FileLock.Take($"{path}.lock");
         if (!File.Exists(path))
         {
             AtomicFile.WriteSecret(path, NewPem());

@@ -1,9 +1,9 @@
 using System.Threading.Channels;
 using Dapper;
 using Microsoft.Extensions.Hosting;
+using Rein.Operator.Api;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Ledger.Changes;
 

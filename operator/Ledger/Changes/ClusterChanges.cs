@@ -1,7 +1,7 @@
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 
 namespace Rein.Operator.Ledger.Changes;
@@ -10,6 +10,10 @@ namespace Rein.Operator.Ledger.Changes;
 internal sealed class ClusterChanges : ILeaderDuty
 {
     private static readonly TimeSpan Turn = TimeSpan.FromSeconds(2);
+
+    /// <summary>Time for a claim that another replica got to arrive here.</summary>
+    private static readonly TimeSpan ClaimLag = TimeSpan.FromMilliseconds(250);
+
     private static readonly TimeSpan StoreRetry = TimeSpan.FromSeconds(30);
 
     private readonly ChangeAuthors _authors;
@@ -20,7 +24,7 @@ internal sealed class ClusterChanges : ILeaderDuty
     private readonly DateTimeOffset _started;
 
     public ClusterChanges(
-        ResourceSource resources,
+        IResourceChanges resources,
         ChangeAuthors authors,
         ChangeLog log,
         Distributor distributor,
@@ -28,7 +32,7 @@ internal sealed class ClusterChanges : ILeaderDuty
         TimeProvider time)
     {
         (_authors, _log, _distributor, _time) = (authors, log, distributor, time);
-        _ownAccount = $"system:serviceaccount:{settings.Namespace}:{OperatorSettings.Name}";
+        _ownAccount = settings.OperatorUser;
         _started = time.GetUtcNow();
         resources.Replaced += OnReplaced;
     }
@@ -81,12 +85,14 @@ internal sealed class ClusterChanges : ILeaderDuty
     private async Task RecordAsync(ResourceChange change, string specDigest)
     {
         var when = _time.GetUtcNow();
-        var author = _authors.AuthorOf(change, specDigest);
-        var (user, turns) = (_authors.PrincipalOf(change), author) switch
+        await Task.Delay(ClaimLag, _time);
+        var (authors, principal) = (_authors.AuthorsOf(change, specDigest), _authors.PrincipalOf(change));
+        List<string> users = [.. authors.Select(author => author == _ownAccount ? principal ?? author : author).Distinct()];
+        var (user, turns) = users switch
         {
-            ({ } principal, _) when author is null || author == _ownAccount => (principal, author is null ? 1 : 0),
-            (_, null) => (ChangeLog.UnknownUser, 3),
-            _ => (author!, author == _ownAccount ? 2 : 0),
+            [] => principal is null ? (ChangeLog.UnknownUser, 3) : (principal, 1),
+            [var only] => (only, only == _ownAccount ? 2 : 0),
+            _ => ($"(disputed: {string.Join(", ", users.Order(StringComparer.Ordinal))})", users.Contains(_ownAccount) ? 2 : 0),
         };
 
         await Task.Delay(Turn * turns, _time);

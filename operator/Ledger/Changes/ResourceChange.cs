@@ -1,5 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Ledger.Audit;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Ledger.Changes;
 
@@ -53,9 +53,8 @@ internal sealed record ResourceChange(string Kind, ObjectKey Key, string Uid, lo
     private static string? BlockIn(Resource? resource) => resource switch
     {
         Resource<AgentSpec> { Spec.Blocked: true } agent => agent.Spec.Reason ?? "",
-        Resource<PolicySpec> { Spec.Block: { All: true } block } => $"all: {block.Reason}".TrimEnd(':', ' '),
-        Resource<PolicySpec> { Spec.Block: { Connectors.Count: > 0 } block } =>
-            $"{string.Join(", ", block.Connectors)}: {block.Reason}".TrimEnd(':', ' '),
+        Resource<PolicySpec> { Spec.Block: { } block } when block.Targets() is [_, ..] targets =>
+            $"{string.Join(", ", targets)}: {block.Reason}".TrimEnd(':', ' '),
         _ => null,
     };
 }

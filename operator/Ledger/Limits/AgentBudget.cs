@@ -1,20 +1,30 @@
 using System.Globalization;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
-using Rein.Protos;
 
 namespace Rein.Operator.Ledger.Limits;
 
 /// <summary>One Policy's budget as it applies to one agent. Amounts are tokens, or billionths of a dollar.</summary>
 internal sealed record AgentBudget(Resource<PolicySpec> Policy, BudgetSpec Spec, ObjectKey Agent)
 {
+    /// <summary>Counts only for a budget of each run.</summary>
+    public string Run { get; init; } = "";
+
     public bool InTokens => Spec.Tokens is not null;
 
     public long Limit => Spec.Tokens ?? Money.ToNanos(Money.Parse(Spec.Usd)!.Value);
 
     /// <summary>Made of names, so that it survives edits and even the Policy being deleted and applied again.</summary>
     public string Counter =>
-        $"{Policy.Kind}/{Policy.Key}/{Spec.Name} {(InTokens ? "tokens" : "usd")} {Spec.Per} {(Spec.Scope == BudgetScope.Shared ? "*" : Agent)}";
+        $"{Policy.Kind}/{Policy.Key}/{Spec.Name} {(InTokens ? "tokens" : "usd")} {Spec.Per} {Holder}";
+
+    private string Holder => Spec.Scope switch
+    {
+        BudgetScope.Shared => "*",
+        BudgetScope.Run => $"{Agent} run {Run}",
+        _ => $"{Agent}",
+    };
 
     public static IEnumerable<AgentBudget> Of(Catalog catalog, ObjectKey agent) =>
         catalog.ValidPoliciesOf(agent).SelectMany(policy => policy.Spec.Limits.Budgets, (policy, spec) => new AgentBudget(policy, spec, agent));

@@ -89,7 +89,7 @@ internal sealed class BudgetBook(ILedgerStore store, TimeProvider time)
         }
 
         var standing = await StandingAsync(connection, budget!);
-        response.Refusal = standing.ToString();
+        (response.Refusal, response.Available) = (standing.ToString(), Math.Max(0, free));
         const string MarkFirst = "UPDATE budgets SET exhausted = 1 WHERE counter = @Counter AND window_ms = @WindowMs AND exhausted = 0";
         return (response, await connection.ExecuteAsync(MarkFirst, lease) > 0 ? standing : null);
     }

@@ -1,8 +1,9 @@
 using System.Data.Common;
 using Dapper;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
 using Rein.Protos;
 
 namespace Rein.Operator.Ledger.Limits;
@@ -10,13 +11,14 @@ namespace Rein.Operator.Ledger.Limits;
 /// <summary>Exact sliding windows. Requests are numbered, so a rate of N has room exactly when the Nth latest has left its window.</summary>
 internal sealed class RateBook(ILedgerStore store, TimeProvider time)
 {
-    public Task<RateResponse> TakeAsync(Catalog catalog, ObjectKey agent, string connector, CancellationToken cancellationToken)
+    public Task<RateResponse> TakeAsync(Catalog catalog, ObjectKey agent, string connector, string run, CancellationToken cancellationToken)
     {
         // Always locked in the same order, so that two replicas cannot deadlock.
         var rates = from policy in catalog.ValidPoliciesOf(agent)
                     from spec in policy.Spec.Limits.Rates
                     where (spec.Connector ?? connector) == connector
-                    select new AgentRate(policy, spec, $"{policy.Kind}/{policy.Key}/{spec.Name} {agent}");
+                    let holder = spec.Scope == RateScope.Run ? $"{agent} run {run}" : $"{agent}"
+                    select new AgentRate(policy, spec, $"{policy.Kind}/{policy.Key}/{spec.Name} {holder}");
         var ordered = rates.OrderBy(rate => rate.Counter, StringComparer.Ordinal).ToList();
         return store.WriteAsync(connection => TakeAsync(connection, ordered), cancellationToken);
     }

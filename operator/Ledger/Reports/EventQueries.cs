@@ -23,6 +23,14 @@ internal sealed record EventFilter
 
     public string? Model { get; init; }
 
+    public string? Run { get; init; }
+
+    /// <summary>Text that the JSON must hold, in lowercase. It has no index, so bound the sequence numbers.</summary>
+    public IReadOnlyList<string> Containing { get; init; } = [];
+
+    /// <summary>Bounds a list that is newest first from below.</summary>
+    public long FloorSeq { get; init; }
+
     public DateTimeOffset? Since { get; init; }
 
     /// <summary>Not included.</summary>
@@ -50,11 +58,14 @@ internal sealed class EventQueries(ILedgerStore store) : IAuditSource
         async connection => [.. await connection.QueryAsync<string>("SELECT token FROM checkpoints ORDER BY seq, pruned DESC")],
         cancellationToken);
 
-    private static async Task<IReadOnlyList<StoredRecord>> ListAsync(DbConnection connection, EventFilter filter)
+    /// <summary>The pattern for anything that holds this text.</summary>
+    public static string Like(string text) => $"%{text.Replace(@"\", @"\\").Replace("%", @"\%").Replace("_", @"\_")}%";
+
+    private async Task<IReadOnlyList<StoredRecord>> ListAsync(DbConnection connection, EventFilter filter)
     {
         var columns = ColumnsOf(filter);
         var parameters = new DynamicParameters(columns.ToDictionary(column => column.Name, column => (object?)column.Value));
-        var (after, before) = (filter.AfterSeq ?? 0, filter.BeforeSeq ?? long.MaxValue);
+        var (after, before) = (filter.AfterSeq ?? filter.FloorSeq, filter.BeforeSeq ?? long.MaxValue);
         async Task NarrowAsync(string spans)
         {
             var sql = $"SELECT COALESCE(MIN(first_seq), 0), COALESCE(MAX(last_seq), 0) FROM {spans}";
@@ -62,7 +73,14 @@ internal sealed class EventQueries(ILedgerStore store) : IAuditSource
             (after, before) = (Math.Max(after, first - 1), Math.Min(before, last + 1));
         }
 
-        List<string> conditions = ["seq > @after AND seq < @before", .. columns.Select(column => Condition(column, columns[0]))];
+        var leading = filter.Run is null ? columns.FirstOrDefault() : null;
+        List<string> conditions = ["seq > @after AND seq < @before", .. columns.Select(column => Condition(column, leading))];
+        foreach (var (index, text) in filter.Containing.Index())
+        {
+            parameters.Add($"text{index}", Like(text));
+            conditions.Add($@"{store.Lowercase("body")} LIKE @text{index} ESCAPE '\'");
+        }
+
         if (columns.Count > 0)
         {
             await NarrowAsync($"facets WHERE {string.Join(" AND ", columns.Select(column => $"{column.Name} = @{column.Name}"))}");
@@ -76,9 +94,11 @@ internal sealed class EventQueries(ILedgerStore store) : IAuditSource
             conditions.Add("time_ms >= @since AND time_ms < @until");
         }
 
-        parameters.AddDynamicParams(new { after, before, limit = Math.Clamp(filter.Limit, 1, EventFilter.MaxLimit) });
+        parameters.AddDynamicParams(new { after, before, run = filter.Run, limit = Math.Clamp(filter.Limit, 1, EventFilter.MaxLimit) });
         var order = filter.AfterSeq is null ? "DESC" : "ASC";
-        var query = $"{StoredRecord.Select} WHERE {string.Join(" AND ", conditions)} ORDER BY seq {order} LIMIT @limit";
+        var source = filter.Run is null ? "records" : "run_records JOIN records USING (seq)";
+        conditions.AddRange(filter.Run is null ? [] : ["run = @run"]);
+        var query = $"SELECT {StoredRecord.Fields} FROM {source} WHERE {string.Join(" AND ", conditions)} ORDER BY seq {order} LIMIT @limit";
         return [.. await connection.QueryAsync<StoredRecord>(query, parameters)];
     }
 
@@ -100,7 +120,7 @@ internal sealed class EventQueries(ILedgerStore store) : IAuditSource
     }
 
     /// <summary>Only the leading column is searched by its index: the concatenation keeps a database from choosing another's.</summary>
-    private static string Condition(Column column, Column leading)
+    private static string Condition(Column column, Column? leading)
     {
         if (column != leading)
         {

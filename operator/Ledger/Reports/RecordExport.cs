@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using CsvHelper;
-using Rein.Operator.Ledger.Audit;
+using Rein.Operator.Ledger.Storage;
 
 namespace Rein.Operator.Ledger.Reports;
 
@@ -14,6 +14,7 @@ internal static class RecordExport
         "seq", "time", "namespace", "agent_id", "pod", "verdict", "reason", "policy", "rule", "operation", "method", "host", "port", "path",
         "status", "connector", "credential", "approver", "user_id", "model", "requested_model", "input_tokens", "output_tokens", "cost_usd",
         "latency_ms", "trace_id", "would_deny", "headers", "resource", "user", "message", "count", "hash",
+        "run_id", "tool", "rule_message", "marks", "redacted",
     ];
 
     /// <summary>The record's own fields, with its <c>seq</c> and <c>hash</c>.</summary>

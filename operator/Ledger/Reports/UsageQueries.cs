@@ -1,6 +1,7 @@
 using Dapper;
+using Rein.Common;
+using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Storage;
-using Rein.Protos;
 
 namespace Rein.Operator.Ledger.Reports;
 
@@ -25,7 +26,7 @@ internal sealed record UsageFilter(DateTimeOffset Since, DateTimeOffset Until, U
 }
 
 /// <summary>One line of a usage report. What it was not split by is empty or zero.</summary>
-internal sealed class UsageRow
+internal class UsageRow
 {
     public long StartMs { get; init; }
 

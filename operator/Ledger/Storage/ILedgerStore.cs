@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Rein.Operator.Ledger.Audit;
 
 namespace Rein.Operator.Ledger.Storage;
 
@@ -11,6 +10,9 @@ internal interface ILedgerStore : IDisposable
 {
     /// <summary>Whether an exception means that the store failed or is out of reach.</summary>
     static bool IsFailure(Exception error) => error is DbException or IOException or TimeoutException;
+
+    /// <summary>A column as LIKE must be given it in order to ignore case.</summary>
+    string Lowercase(string column) => $"LOWER({column})";
 
     Task<T> ReadAsync<T>(Func<DbConnection, Task<T>> read, CancellationToken cancellationToken);
 

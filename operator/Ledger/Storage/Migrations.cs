@@ -55,6 +55,28 @@ internal static class Migrations
         CREATE TABLE rates (counter TEXT PRIMARY KEY, taken BIGINT NOT NULL);
         CREATE TABLE rate_hits (counter TEXT NOT NULL, hit BIGINT NOT NULL, time_ms BIGINT NOT NULL, PRIMARY KEY (counter, hit));
         """,
+        """
+        CREATE TABLE runs (
+            namespace TEXT NOT NULL, agent TEXT NOT NULL, run TEXT NOT NULL, pod TEXT NOT NULL, last_seq BIGINT NOT NULL,
+            started_ms BIGINT NOT NULL, last_ms BIGINT NOT NULL, requests BIGINT NOT NULL, denied BIGINT NOT NULL, errors BIGINT NOT NULL,
+            input_tokens BIGINT NOT NULL, output_tokens BIGINT NOT NULL, cost BIGINT NOT NULL, unpriced BIGINT NOT NULL,
+            outcome TEXT NOT NULL, reason TEXT NOT NULL, PRIMARY KEY (run, namespace, agent));
+        CREATE INDEX runs_by_seq ON runs (last_seq);
+        CREATE INDEX runs_by_namespace ON runs (namespace, last_seq);
+        CREATE INDEX runs_by_agent ON runs (agent, last_seq);
+
+        CREATE TABLE run_records (seq {row key}, run TEXT NOT NULL);
+        CREATE INDEX run_records_by_run ON run_records (run, seq);
+
+        CREATE TABLE marks (
+            namespace TEXT NOT NULL, agent TEXT NOT NULL, run TEXT NOT NULL, mark TEXT NOT NULL, time_ms BIGINT NOT NULL,
+            PRIMARY KEY (run, namespace, agent, mark));
+
+        CREATE TABLE trends (
+            grain_ms BIGINT NOT NULL, start_ms BIGINT NOT NULL, namespace TEXT NOT NULL, agent TEXT NOT NULL, requests BIGINT NOT NULL,
+            denied BIGINT NOT NULL, errors BIGINT NOT NULL, timed BIGINT NOT NULL, latency BIGINT NOT NULL, cost BIGINT NOT NULL,
+            PRIMARY KEY (grain_ms, start_ms, namespace, agent));
+        """,
     ];
 
     /// <summary>Call it in a transaction that excludes other replicas. Steps from a newer release are left alone.</summary>

@@ -1,29 +1,35 @@
 using System.Data.Common;
 using Dapper;
 using Npgsql;
-using Rein.Operator.Ledger.Audit;
 
 namespace Rein.Operator.Ledger.Storage;
 
 /// <summary>The ledger in a PostgreSQL database that several replicas share.</summary>
 /// <param name="connectionString">In Npgsql's form, or a <c>postgres://</c> URL as most operators' Secrets have it.</param>
-internal sealed class PostgresStore(string connectionString) : ILedgerStore
+/// <param name="caFile">PEM roots. With them, the server is always verified.</param>
+internal sealed class PostgresStore(string connectionString, string? caFile = null) : ILedgerStore
 {
     /// <summary>"rein" in ASCII. It keeps replicas that start together from migrating at once.</summary>
     private const int MigrationLock = 0x7265696E;
 
     private const int DefaultPoolSize = 20;
 
-    private readonly Lazy<NpgsqlDataSource> _source = new(() => NpgsqlDataSource.Create(Settings(connectionString.Trim())));
+    private readonly Lazy<NpgsqlDataSource> _source = new(() => NpgsqlDataSource.Create(Settings(connectionString.Trim(), caFile)));
     private volatile bool _isMigrated;
 
-    public static NpgsqlConnectionStringBuilder Settings(string text)
+    public static NpgsqlConnectionStringBuilder Settings(string text, string? caFile = null)
     {
         try
         {
             var settings = text.StartsWith("postgres", StringComparison.Ordinal) && text.Contains("://") ? FromUrl(new Uri(text)) : new(text);
             string[] given = [.. settings.Keys];
             settings.MaxPoolSize = given.Contains("Maximum Pool Size") ? settings.MaxPoolSize : DefaultPoolSize;
+
+            if (caFile is not null)
+            {
+                settings.RootCertificate = caFile;
+                settings.SslMode = settings.SslMode == SslMode.VerifyCA ? SslMode.VerifyCA : SslMode.VerifyFull;
+            }
 
             // The image has no Kerberos library to try.
             settings.GssEncryptionMode = GssEncryptionMode.Disable;

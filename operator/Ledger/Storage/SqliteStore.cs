@@ -1,7 +1,6 @@
 using System.Data.Common;
 using Dapper;
 using Microsoft.Data.Sqlite;
-using Rein.Operator.Ledger.Audit;
 
 namespace Rein.Operator.Ledger.Storage;
 
@@ -14,6 +13,9 @@ internal sealed class SqliteStore(string path) : ILedgerStore
     private readonly SemaphoreSlim _reading = new(MaxReaders);
     private readonly BlockingWorker _worker = new("Ledger writer");
     private volatile SqliteConnection? _writer;
+
+    /// <summary>Its LIKE ignores case as it is.</summary>
+    public string Lowercase(string column) => column;
 
     public async Task<T> ReadAsync<T>(Func<DbConnection, Task<T>> read, CancellationToken cancellationToken)
     {

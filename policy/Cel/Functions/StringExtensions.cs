@@ -1,5 +1,4 @@
 using System.Text;
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Values;
 using static Rein.Policy.Cel.Functions.Overload;
 using Kind = Rein.Policy.Cel.Values.ValueKind;

@@ -1,4 +1,3 @@
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Documents;
 using Rein.Policy.Patterns;

@@ -1,5 +1,3 @@
-using Rein.Policy.Cel.Runtime;
-
 namespace Rein.Policy.Cel.Values;
 
 /// <summary>CEL's equality and ordering, under which numbers compare by value across types.</summary>

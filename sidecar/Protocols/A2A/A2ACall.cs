@@ -1,9 +1,9 @@
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Connectors;
-using Rein.Sidecar.Pipeline;
+using Rein.Protos;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Protocols.Services;
 
 namespace Rein.Sidecar.Protocols.A2A;
 
@@ -58,6 +58,13 @@ internal sealed class A2ACall(Exchange exchange, CallServices services) : Protoc
         HasAnyPrefix = true,
     };
 
+    public static IEnumerable<string> RpcActions => Methods.Values.Select(action => $"a2a.{action}");
+
+    protected override ErrorShape Errors => RpcErrors.Of;
+
+    public static ProtocolCall? Recognize(Exchange exchange, CallServices services) =>
+        exchange.Connector is { Protocol: ConnectorProtocol.A2A } ? new A2ACall(exchange, services) : null;
+
     public override async ValueTask<Refusal?> JudgeAsync()
     {
         // The body decides, since a JSON-RPC server may answer at any path.
@@ -83,7 +90,7 @@ internal sealed class A2ACall(Exchange exchange, CallServices services) : Protoc
 
     public override async Task RefuseAsync(Refusal refusal)
     {
-        var isBlock = refusal.Reason is Reasons.AgentBlocked or Reasons.ConnectorBlocked;
+        var isBlock = refusal.Reason is Reasons.AgentBlocked or Reasons.ConnectorBlocked or Reasons.RunBlocked;
         await (isBlock
             ? base.RefuseAsync(refusal)
             : RefusalWriter.WriteAsync(Exchange.Context, refusal, Exchange.TraceId, new RpcMessage(await Exchange.PeekBodyAsync()).Refuse(refusal)));

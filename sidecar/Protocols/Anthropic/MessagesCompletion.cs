@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
 using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Streams;
 
 namespace Rein.Sidecar.Protocols.Anthropic;
 

@@ -1,19 +1,34 @@
 using System.Text.Json;
 using Rein.Protos;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Metering;
+using Rein.Sidecar.Core.Connectors;
+using Rein.Sidecar.Core.Pricing;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Anthropic;
 
 /// <summary>Anthropic's Messages API.</summary>
 internal sealed class MessagesFormat : LlmFormat
 {
+    private static readonly NameSet InRequest = new("model models messages system tools tool_choice fallbacks thinking metadata speed "
+        + "context_management anthropic_version anthropic_beta inference_geo");
+
+    private static readonly NameSet InMessage = new("role content");
+    private static readonly NameSet InReply = new("content stop_sequence container diagnostics context_management");
+    private static readonly NameSet InCall = new("name input server_name");
+    private static readonly NameSet InText = new("text");
+    private static readonly NameSet InEvent = new("message content_block delta error");
+
     public static MessagesFormat Instance { get; } = new();
 
     public override ConnectorProtocol Protocol => ConnectorProtocol.Anthropic;
+
+    public override ErrorShape Errors => AnthropicErrors.Of;
 
     public override ReadOnlyMemory<byte> KeepAlive { get; } = "event: ping\ndata: {\"type\": \"ping\"}\n\n"u8.ToArray();
 
@@ -23,7 +38,12 @@ internal sealed class MessagesFormat : LlmFormat
         prompt.Model = request.Get("model"u8);
         prompt.Fallbacks.AddRange(request.Get("fallbacks"u8).Items.Select(fallback => fallback.Get("model"u8).Text).OfType<string>());
         prompt.Fallbacks.AddRange(request.Get("models"u8).Items.Select(model => model.Text).OfType<string>());
-        prompt.AddToolModels(request.Get("tools"u8));
+        prompt.AddTools(request.Get("tools"u8));
+        prompt.AddOthers(request, InRequest);
+        foreach (var fallback in request.Get("fallbacks"u8).Items)
+        {
+            (prompt.BilledFallbacks ??= []).Add((fallback.Get("model"u8).Text ?? "", fallback.Get("max_tokens"u8).Count));
+        }
 
         // With "default" the provider picks the fallbacks, so only a list that allows any model, or that word, lets it through.
         if (request.Get("fallbacks"u8).Text is { } choice)
@@ -33,13 +53,14 @@ internal sealed class MessagesFormat : LlmFormat
 
         prompt.Streams = request.Get("stream"u8).IsTrue;
         prompt.MaxOutputTokens = request.Get("max_tokens"u8).Count;
-        prompt.ToolBytes = request.Get("tools"u8).Raw.Length;
+        prompt.Tier = ServiceTiers.Of(request.Get("speed"u8).Text);
         prompt.AddContent("system", request.Get("system"u8));
 
         foreach (var message in request.Get("messages"u8).Items)
         {
             JsonBody.RefuseLookalikes(message, "role", "content");
             prompt.MessageCount++;
+            prompt.AddOthers(message, InMessage);
             var role = message.Get("role"u8).Text;
             var content = message.Get("content"u8);
             foreach (var block in content.IsArray ? content.Items.AsEnumerable() : [content])
@@ -54,13 +75,24 @@ internal sealed class MessagesFormat : LlmFormat
         foreach (var (index, block) in whole.Get("content"u8).Items.Index())
         {
             reply.SetText(new BlockKey(index), block.Get("text"u8));
-            ReadToolUse(index, block, reply);
+            ReadBlock(index, block, reply);
             reply.Close(index);
         }
 
         reply.StopReason = whole.Get("stop_reason"u8).Text;
-        reply.Tally.IsFinal = ReadUsage(whole.Get("usage"u8), reply.Tally);
+        reply.SetOthers(whole, InReply);
+        reply.Tally.IsFinal = ReadUsage(whole, reply.Tally);
     }
+
+    public override bool ReadUsage(JsonElement whole, TokenTally tally)
+    {
+        tally.NoteModel(whole.Get("model"u8));
+        return MessagesUsage.Read(whole.Get("usage"u8), tally);
+    }
+
+    /// <summary>Vertex AI names a method after a colon, and takes another body.</summary>
+    public override string? PathAt(ConnectorInfo connector, string[] path, string model) =>
+        path[^1].Contains(':') ? null : connector.Provider?.PathFor(path is [.., "count_tokens"] ? "/messages/count_tokens" : "/messages");
 
     public override void ReadEvent(JsonElement next, Reply reply)
     {
@@ -75,25 +107,35 @@ internal sealed class MessagesFormat : LlmFormat
 
             case "content_block_start":
                 reply.AddText(new BlockKey(index), next.Get("content_block"u8).Get("text"u8));
-                ReadToolUse(index, next.Get("content_block"u8), reply);
+                ReadBlock(index, next.Get("content_block"u8), reply);
                 break;
 
             case "content_block_delta" when delta.Get("partial_json"u8) is { Exists: true } arguments:
                 reply.AddArguments(reply.Tool(new BlockKey(index)), arguments);
                 break;
 
-            case "content_block_delta":
-                reply.AddText(new BlockKey(index), delta.Get("text"u8));
+            case "content_block_delta" when delta.Get("type"u8).Text is "thinking_delta" or "signature_delta" or "compaction_delta":
                 reply.Weigh(delta.Get("thinking"u8));
                 break;
-
+            case "content_block_delta" when delta.Get("citation"u8) is { Exists: true } citation:
+                reply.SetOthers(citation);
+                break;
+            case "content_block_delta":
+                reply.AddText(new BlockKey(index), delta.Get("text"u8));
+                reply.AddOthers(index, delta, InText);
+                break;
+            case "content_block_stop" when next.Get("incomplete"u8).IsTrue:
+                reply.CutOff(index);
+                reply.Close(index);
+                break;
             case "content_block_stop":
                 reply.Close(index);
                 break;
 
             case "message_delta":
                 reply.StopReason = delta.Get("stop_reason"u8).Text ?? reply.StopReason;
-                reply.Tally.IsFinal |= ReadUsage(next.Get("usage"u8), reply.Tally);
+                reply.SetOthers(delta, InReply);
+                reply.Tally.IsFinal |= MessagesUsage.Read(next.Get("usage"u8), reply.Tally);
                 break;
 
             case "message_stop" or "error":
@@ -103,10 +145,35 @@ internal sealed class MessagesFormat : LlmFormat
             case "ping":
                 reply.IsPing = true;
                 break;
+            default:
+                reply.SetOthers(next);
+                return;
+        }
+
+        reply.SetOthers(next, InEvent);
+    }
+
+    public override void CapOutput(JsonBody request, long tokens, string connector)
+    {
+        request.Set(request.Root, "max_tokens", tokens);
+
+        // The API wants the budget for thinking to be below the cap.
+        if (request.Root.Get("thinking") is var thinking && thinking.Get("budget_tokens").Count >= tokens)
+        {
+            request.Set(thinking, "budget_tokens", tokens / 2);
         }
     }
 
-    public override NewEvent ErrorEvent(Refusal refusal) => new("error", ErrorBodies.Anthropic(refusal).ToUtf8());
+    public override Continuation NewContinuation(GovernedAgent agent) => new MessagesContinuation();
+
+    public override NewEvent ErrorEvent(Refusal refusal) => new("error", AnthropicErrors.Of(refusal).ToUtf8());
+
+    /// <summary>Claude Code asks again, without streaming, if a message fails before it has any block. So the reason goes first as one.</summary>
+    public override IEnumerable<NewEvent> ErrorEvents(Refusal refusal, long sentEvents)
+    {
+        var blocks = sentEvents == 1 && refusal.IsDenial ? new MessagesCompletion("", "").Events(refusal.Message) : [];
+        return [.. blocks.Where(next => next.Name!.StartsWith("content_block", StringComparison.Ordinal)), ErrorEvent(refusal)];
+    }
 
     public override Completion NewCompletion(string model, string id) => new MessagesCompletion(model, id);
 
@@ -116,10 +183,11 @@ internal sealed class MessagesFormat : LlmFormat
         if (IsToolUse(block))
         {
             prompt.AddToolCall(block.Get("id"u8).Text, block.Get("name"u8).Text, block.Get("input"u8));
+            prompt.AddOthers(block, InCall);
         }
         else if (block.Get("type"u8).Text is "tool_result" or "mcp_tool_result")
         {
-            prompt.AddToolResult(block.Get("tool_use_id"u8).Text, null, prompt.TextsIn(block.Get("content"u8)));
+            prompt.AddToolResult(block.Get("tool_use_id"u8).Text, null, prompt.TextsIn(block));
         }
         else
         {
@@ -127,45 +195,18 @@ internal sealed class MessagesFormat : LlmFormat
         }
     }
 
-    private static bool IsToolUse(JsonElement block) => block.Get("type"u8).Text is "tool_use" or "server_tool_use" or "mcp_tool_use";
+    private static bool IsToolUse(JsonElement block) => block.Get("type"u8).Text?.EndsWith("tool_use", StringComparison.Ordinal) == true;
 
-    private static void ReadToolUse(long index, JsonElement block, Reply reply)
+    private static void ReadBlock(long index, JsonElement block, Reply reply)
     {
         if (IsToolUse(block))
         {
-            reply.SetArguments(reply.Tool(new BlockKey(index), block.Get("id"u8).Text, block.Get("name"u8).Text ?? ""), block.Get("input"u8));
-        }
-    }
-
-    /// <summary>A later event repeats some counts and leaves others out. Gives whether this one counts the output.</summary>
-    private static bool ReadUsage(JsonElement usage, TokenTally tally)
-    {
-        var split = usage.Get("cache_creation"u8);
-        tally.UncachedInput = usage.Get("input_tokens"u8).Count ?? tally.UncachedInput;
-        tally.CachedInput = usage.Get("cache_read_input_tokens"u8).Count ?? tally.CachedInput;
-        tally.CacheWrite1h = split.Get("ephemeral_1h_input_tokens"u8).Count ?? tally.CacheWrite1h;
-        tally.CacheWrite = Math.Max(
-            usage.Get("cache_creation_input_tokens"u8).Count ?? tally.CacheWrite,
-            (split.Get("ephemeral_5m_input_tokens"u8).Count ?? 0) + tally.CacheWrite1h);
-        tally.Output = usage.Get("output_tokens"u8).Count ?? tally.Output;
-        tally.Reasoning = usage.Get("output_tokens_details"u8).Get("thinking_tokens"u8).Count ?? tally.Reasoning;
-        ReadIterations(usage.Get("iterations"u8), tally);
-        return usage.Get("output_tokens"u8).Count is not null;
-    }
-
-    /// <summary>Compaction and an advisor are billed, but the totals leave them out. Only the list of iterations has every token.</summary>
-    private static void ReadIterations(JsonElement iterations, TokenTally tally)
-    {
-        if (!iterations.Items.Any(iteration => iteration.Get("type"u8).Text is "compaction" or "advisor_message"))
-        {
-            return;
+            var isAnswerable = block.Get("type"u8).Text == "tool_use";
+            var tool = reply.Tool(new BlockKey(index), block.Get("id"u8).Text, block.Get("name"u8).Text ?? "", isAnswerable);
+            reply.SetArguments(tool, block.Get("input"u8));
         }
 
-        long Sum(string name) => iterations.Items.Sum(iteration => iteration.Get(name).Count ?? 0);
-
-        tally.UncachedInput = Math.Max(tally.UncachedInput ?? 0, Sum("input_tokens"));
-        tally.CachedInput = Math.Max(tally.CachedInput, Sum("cache_read_input_tokens"));
-        tally.CacheWrite = Math.Max(tally.CacheWrite, Sum("cache_creation_input_tokens"));
-        tally.Output = Math.Max(tally.Output, Sum("output_tokens"));
+        // A summary is signed only once it is whole.
+        reply.SetOthers(block.Get("type"u8).Text == "compaction" ? default : block, IsToolUse(block) ? InCall : InText);
     }
 }

@@ -1,11 +1,17 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
+using Rein.Common.Connectors;
 using Rein.Protos;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Metering;
+using Rein.Sidecar.Core.Connectors;
+using Rein.Sidecar.Core.Pricing;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Gemini;
 
@@ -14,9 +20,22 @@ internal sealed class GeminiFormat : LlmFormat
 {
     private const string CodeExecution = "code_execution";
 
+    private static readonly NameSet InRequest = new("model contents content systemInstruction system_instruction tools toolConfig tool_config "
+        + "safetySettings safety_settings generateContentRequest generate_content_request requests taskType labels serviceTier");
+
+    private static readonly NameSet InPart = new("text functionCall function_call functionResponse function_response toolResponse tool_response "
+        + "codeExecutionResult code_execution_result inlineData inline_data fileData file_data");
+
+    private static readonly NameSet InOutput = new("text functionCall executableCode toolCall inlineData");
+    private static readonly NameSet InCall = new("name args toolType");
+    private static readonly NameSet InCandidate = new("content");
+    private static readonly NameSet InReply = new("candidates promptFeedback error");
+
     public static GeminiFormat Instance { get; } = new();
 
     public override ConnectorProtocol Protocol => ConnectorProtocol.Gemini;
+
+    public override ErrorShape Errors => GeminiErrors.Of;
 
     /// <summary>Google's Python SDK takes a comment for the start of an error.</summary>
     public override ReadOnlyMemory<byte> KeepAlive { get; } = "\n\n"u8.ToArray();
@@ -26,7 +45,9 @@ internal sealed class GeminiFormat : LlmFormat
         var config = Field(request, "generationConfig");
         prompt.MaxOutputTokens = Number(Field(config, "maxOutputTokens"));
         prompt.Choices = Number(Field(config, "candidateCount")) ?? 1;
-        prompt.ToolBytes += request.Get("tools").Raw.Length;
+        prompt.Tier = ServiceTiers.Of(Field(request, "serviceTier").Text);
+        prompt.AddTools(request.Get("tools"));
+        prompt.AddOthers(request, InRequest);
         ReadInput("system", Field(request, "systemInstruction"), prompt);
 
         foreach (var content in Each(request.Get("contents")).Concat(Each(request.Get("content"))))
@@ -46,7 +67,47 @@ internal sealed class GeminiFormat : LlmFormat
 
     public override void ReadEvent(JsonElement next, Reply reply) => Read(next, reply, isWhole: false);
 
-    public override NewEvent ErrorEvent(Refusal refusal) => new(null, ErrorBodies.Gemini(refusal).ToUtf8());
+    public override bool ReadUsage(JsonElement whole, TokenTally tally) => GeminiUsage.Read(whole.Get("usageMetadata"), tally);
+
+    /// <summary>At Vertex AI, the connector's URL must name the project and the location.</summary>
+    public override string? PathAt(ConnectorInfo connector, string[] path, string model) =>
+        connector.Protocol == Protocol ? ModelPath(connector, model, path[^1].Split(':')[^1]) : null;
+
+    public static string ModelPath(ConnectorInfo connector, string model, string method)
+    {
+        var root = connector.PathPrefix switch
+        {
+            "" => connector.Market == ModelHosts.Vertex ? "/v1/publishers/google" : "/v1beta",
+            var prefix => prefix.Split('/') is [.., "locations", _] ? $"{prefix}/publishers/google" : prefix,
+        };
+        return $"{root}/models/{Uri.EscapeDataString(model)}:{method}";
+    }
+
+    public override void CapOutput(JsonBody request, long tokens, string connector)
+    {
+        if (Field(request.Root, "generationConfig") is { IsObject: true } config)
+        {
+            request.Set(config, config.Get("max_output_tokens").Exists ? "max_output_tokens" : "maxOutputTokens", tokens);
+        }
+        else
+        {
+            request.Set(request.Root, "generationConfig", new JsonObject { ["maxOutputTokens"] = tokens }.ToUtf8());
+        }
+    }
+
+    public override Continuation NewContinuation(GovernedAgent agent) => new GeminiContinuation();
+
+    /// <summary>
+    /// Google's Python SDK raises the error. Its JavaScript SDK passes over one, and Gemini CLI then takes the stream for broken and asks
+    /// again, so the event is also a last chunk that gives the reason.
+    /// </summary>
+    public override NewEvent ErrorEvent(Refusal refusal)
+    {
+        var error = GeminiErrors.Of(refusal);
+        var content = new JsonObject { ["role"] = "model", ["parts"] = new JsonArray(new JsonObject { ["text"] = $"\n\n{refusal.Message}" }) };
+        error["candidates"] = new JsonArray(new JsonObject { ["content"] = content, ["finishReason"] = "OTHER", ["index"] = 0 });
+        return new NewEvent(null, error.ToUtf8());
+    }
 
     public override Completion NewCompletion(string model, string id) => new GeminiCompletion(model, id);
 
@@ -61,15 +122,18 @@ internal sealed class GeminiFormat : LlmFormat
             }
 
             prompt.AddText(role, part.Get("text"));
+            prompt.AddOthers(part, InPart);
             if (Field(part, "functionCall") is { Exists: true } call)
             {
-                prompt.Weigh(call.Get("args"));
+                prompt.AddToolCall(call.Get("id").Text, call.Get("name").Text, call.Get("args"));
+                prompt.AddOthers(call, InCall);
             }
 
             // A result is any JSON, so its content is the strings in it.
             if (Field(part, "functionResponse") is { Exists: true } result)
             {
-                prompt.AddToolResult(result.Get("id").Text, result.Get("name").Text, [.. JoinedText.StringsIn(result.Get("response"))]);
+                var response = result.Get("response");
+                prompt.AddToolResult(result.Get("id").Text, result.Get("name").Text, [.. JoinedText.StringsIn(response)], response);
             }
 
             if (Field(part, "codeExecutionResult") is { Exists: true } run)
@@ -97,7 +161,11 @@ internal sealed class GeminiFormat : LlmFormat
             foreach (var part in candidate.Get("content").Get("parts").Items)
             {
                 ReadOutput(index, part, reply, isWhole);
+                reply.SetOthers(part, InOutput);
             }
+
+            reply.SetOthers(candidate, InCandidate);
+            GeminiUsage.ReadSearches(chunk, candidate, reply);
 
             if (candidate.Get("finishReason").Text is { Length: > 0 } reason)
             {
@@ -106,7 +174,8 @@ internal sealed class GeminiFormat : LlmFormat
             }
         }
 
-        reply.Tally.IsFinal |= ReadUsage(chunk.Get("usageMetadata"), reply.Tally) && (isWhole || reply.StopReason is not null);
+        reply.SetOthers(chunk, InReply);
+        reply.Tally.IsFinal |= GeminiUsage.Read(chunk.Get("usageMetadata"), reply.Tally) && (isWhole || reply.StopReason is not null);
     }
 
     private static void ReadOutput(long index, JsonElement part, Reply reply, bool isWhole)
@@ -119,7 +188,8 @@ internal sealed class GeminiFormat : LlmFormat
                 throw new InvalidDataException("it streams the arguments of a function call in parts");
             }
 
-            ReadCall(index, call, call.Get("name").Text ?? "", call.Get("args"), reply);
+            ReadCall(index, call, call.Get("name").Text ?? "", call.Get("args"), reply, isAnswerable: true);
+            reply.SetOthers(call, InCall);
         }
         else if (part.Get("executableCode") is { Exists: true } code)
         {
@@ -128,6 +198,7 @@ internal sealed class GeminiFormat : LlmFormat
         else if (part.Get("toolCall") is { Exists: true } builtIn)
         {
             ReadCall(index, builtIn, BuiltInName(builtIn), builtIn.Get("args"), reply);
+            reply.SetOthers(builtIn, InCall);
         }
         else if (part.Get("thought").IsTrue)
         {
@@ -143,32 +214,14 @@ internal sealed class GeminiFormat : LlmFormat
         }
     }
 
-    private static void ReadCall(long index, JsonElement call, string name, JsonElement arguments, Reply reply)
+    private static void ReadCall(long index, JsonElement call, string name, JsonElement arguments, Reply reply, bool isAnswerable = false)
     {
-        reply.SetArguments(reply.Tool(new BlockKey(index), call.Get("id").Text, name), arguments);
+        reply.SetArguments(reply.Tool(new BlockKey(index), call.Get("id").Text, name, isAnswerable), arguments);
         reply.Close(index);
     }
 
     /// <summary>A tool that Google runs has only a type, such as <c>URL_CONTEXT</c>.</summary>
     private static string BuiltInName(JsonElement tool) => Field(tool, "toolType").Text?.ToLowerInvariant() ?? "";
-
-    private static bool ReadUsage(JsonElement usage, TokenTally tally)
-    {
-        if (usage.Get("promptTokenCount").Count is not { } prompt)
-        {
-            return false;
-        }
-
-        var input = prompt + (usage.Get("toolUsePromptTokenCount").Count ?? 0);
-        var candidates = usage.Get("candidatesTokenCount").Count ?? 0;
-        tally.CachedInput = Math.Min(prompt, usage.Get("cachedContentTokenCount").Count ?? 0);
-        tally.UncachedInput = input - tally.CachedInput;
-        tally.Reasoning = usage.Get("thoughtsTokenCount").Count ?? 0;
-
-        // Some models count their thoughts among the candidates, and then the total is complete without them.
-        tally.Output = input + candidates == usage.Get("totalTokenCount").Count ? candidates : candidates + tally.Reasoning;
-        return true;
-    }
 
     /// <exception cref="InvalidDataException">The field is there in both spellings.</exception>
     private static JsonElement Field(JsonElement map, string camelCase)

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Sidecar.Protocols.Http;
 

@@ -1,10 +1,10 @@
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Pipeline;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Sidecar.Protocols.Http;
 
@@ -13,9 +13,11 @@ internal static class HttpOperation
 {
     public const string Name = "http.request";
 
+    private const int MaxExpected = 16;
+
     private static readonly JsonElement Nothing = JsonElement.Parse("{}");
 
-    public static async ValueTask<Refusal?> JudgeAsync(Exchange exchange, RuleGate rules)
+    public static async ValueTask<Refusal?> JudgeAsync(Exchange exchange, SealedTest isSealed, RuleGate rules)
     {
         if (!exchange.Inspection.Forecast(Name, Direction.Request).MayMatch)
         {
@@ -28,40 +30,37 @@ internal static class HttpOperation
             Refusal? refusal = null;
             foreach (var method in MethodOverride.Named(exchange).Prepend(exchange.Flow.Attempt.Method!))
             {
-                refusal ??= await JudgeAsync(exchange, method, rules);
+                refusal ??= await JudgeAsync(exchange, method, isSealed, rules);
             }
 
             return refusal;
         }
         catch (InvalidDataException error)
         {
-            return exchange.Inspection.Rules.AnyEnforced ? Refusal.Unreadable("query", error.Message) : null;
+            return exchange.Inspection.Rules.AnyEnforced ? Refusal.Unreadable(exchange.Body.IsLoaded ? "request" : "query", error.Message) : null;
         }
     }
 
     /// <summary>Judges a JSON message on a WebSocket as the body of a POST, and gives it back with its redactions.</summary>
     /// <exception cref="InvalidDataException">The message cannot be read, and no rule here needs it.</exception>
     public static async ValueTask<(ReadOnlyMemory<byte> Message, Refusal? Refusal)> JudgeMessageAsync(
-        Inspection inspection,
-        ReadOnlyMemory<byte> message,
-        RuleGate rules,
-        CancellationToken cancellationToken)
+        Exchange exchange, Inspection inspection, ReadOnlyMemory<byte> message, SealedTest isSealed, RuleGate rules, CancellationToken ended)
     {
         if (!inspection.Forecast(Name, Direction.Request).MayMatch)
         {
             return (message, null);
         }
 
-        using var operation = Describe(inspection.Exchange!, "POST");
+        using var operation = Describe(exchange, "POST");
         try
         {
             using var json = new JsonBody(message);
             operation.Add("body", json.Root, mutations =>
             {
-                message = Redact(inspection.Exchange!, json, mutations) is { } edited ? edited : message;
+                message = Redact(json, mutations, isSealed) is { } edited ? edited : message;
                 return true;
             });
-            var refusal = await rules.JudgeAsync(inspection, operation, cancellationToken);
+            var refusal = await rules.JudgeAsync(inspection, operation, ended);
             return (message, refusal);
         }
         catch (InvalidDataException error) when (inspection.Forecast(operation, ["body"]).RequiresUnknown)
@@ -80,7 +79,11 @@ internal static class HttpOperation
 
     public static bool ReplaceQuery(Exchange exchange, byte[]? query)
     {
-        exchange.Target = query is null ? exchange.Target : exchange.Target with { Query = $"?{Encoding.UTF8.GetString(query)}" };
+        if (query is not null)
+        {
+            exchange.EditQuery($"?{Encoding.UTF8.GetString(query)}");
+        }
+
         return query is not null;
     }
 
@@ -94,7 +97,7 @@ internal static class HttpOperation
         return body is not null;
     }
 
-    private static async ValueTask<Refusal?> JudgeAsync(Exchange exchange, string method, RuleGate rules)
+    private static async ValueTask<Refusal?> JudgeAsync(Exchange exchange, string method, SealedTest isSealed, RuleGate rules)
     {
         using var operation = Describe(exchange, method);
         JsonBody? json = null;
@@ -104,7 +107,12 @@ internal static class HttpOperation
         }
         else if (exchange.Inspection.Forecast(operation, ["body"]) is { ReadsUnknown: true } forecast)
         {
-            (json, var fault) = await TryAddBodyAsync(operation, exchange);
+            (json, var fault) = await TryAddBodyAsync(operation, exchange, isSealed);
+            if (fault is not null && JsonLines.In(exchange.Body) is { } lines)
+            {
+                return await JudgeLinesAsync(exchange, method, lines, rules);
+            }
+
             if (fault is not null && forecast.RequiresUnknown)
             {
                 return Refusal.Unreadable("request", fault);
@@ -114,11 +122,35 @@ internal static class HttpOperation
             {
                 operation.MarkIncomplete();
             }
+            else
+            {
+                // As a param, a binary body has lost the bytes that are not text.
+                operation.Unseen = exchange.Body.Bytes;
+            }
         }
 
         var refusal = await rules.JudgeAsync(exchange.Inspection, operation, exchange.Ended);
-        exchange.Inspection.ScannedBody = operation.ParamList.IsFreeOfSecrets("body") ? json : null;
+        exchange.Inspection.NoteScanned(operation.ParamList.IsFreeOfSecrets("body") ? json : null);
         return refusal;
+    }
+
+    /// <summary>Each line is the body of a request of its own, as it is to a bulk API.</summary>
+    private static async ValueTask<Refusal?> JudgeLinesAsync(Exchange exchange, string method, JsonLines lines, RuleGate rules)
+    {
+        foreach (var (index, line) in lines.All.Index())
+        {
+            using var json = new JsonBody(line);
+            using var operation = Describe(exchange, method);
+            operation.Unseen = exchange.Body.Bytes;
+            operation.Add("body", json.Root, mutations => lines.Replace(index, Policy.Mutation.Apply(json.Source.Span, mutations)));
+            if (await rules.JudgeAsync(exchange.Inspection, operation, exchange.Ended) is { } refusal)
+            {
+                return refusal;
+            }
+        }
+
+        ReplaceBody(exchange, lines.Edited());
+        return null;
     }
 
     private static Operation Describe(Exchange exchange, string method)
@@ -132,12 +164,14 @@ internal static class HttpOperation
             return operation.Add("query", Nothing);
         }
 
-        var query = FormParams.Flat(FormFields.OfQuery(exchange.Target.Query), KeyField(exchange));
+        var fields = FormFields.OfQuery(exchange.Target.Query);
+        exchange.Inspection.NoteExpected(ExpectedSecrets.InQuery(fields, exchange.Target.Query).Take(MaxExpected));
+        var query = FormParams.Flat(fields, KeyField(exchange));
         return operation.Add("query", query.Root.ToUtf8(), mutations => ReplaceQuery(exchange, query.Rewrite(mutations)));
     }
 
     /// <summary>Gives the body if it is JSON, or the reason if it cannot be read.</summary>
-    private static async ValueTask<(JsonBody? Json, string? Fault)> TryAddBodyAsync(Operation operation, Exchange exchange)
+    private static async ValueTask<(JsonBody? Json, string? Fault)> TryAddBodyAsync(Operation operation, Exchange exchange, SealedTest isSealed)
     {
         // Waiting for the end of a gRPC request would hang a call that streams both ways.
         if (RefusalWriter.IsGrpc(exchange.Context.Request))
@@ -148,7 +182,7 @@ internal static class HttpOperation
         await exchange.LoadBodyAsync();
         try
         {
-            return (AddBody(operation, exchange, exchange.Body), null);
+            return (AddBody(operation, exchange, isSealed), null);
         }
         catch (InvalidDataException error)
         {
@@ -157,8 +191,9 @@ internal static class HttpOperation
     }
 
     /// <summary>Gives the body if it is JSON.</summary>
-    private static JsonBody? AddBody(Operation operation, Exchange exchange, RequestBody body)
+    private static JsonBody? AddBody(Operation operation, Exchange exchange, SealedTest isSealed)
     {
+        var body = exchange.Body;
         var bytes = body.Bytes;
         if (bytes.IsEmpty)
         {
@@ -167,12 +202,15 @@ internal static class HttpOperation
         else if (BodyTypes.IsJson(body.ContentType) || LooksLikeJson(bytes.Span))
         {
             var json = body.Json;
-            operation.Add("body", json.Root, mutations => Redact(exchange, json, mutations) is not { } edited || ReplaceBody(exchange, edited));
+            NoteExpected(exchange, name => json.Root.Get(name).Text);
+            operation.Add("body", json.Root, mutations => Redact(json, mutations, isSealed) is not { } edited || ReplaceBody(exchange, edited));
             return json;
         }
         else if (BodyTypes.IsUrlEncoded(body.ContentType) || BodyTypes.IsMultipart(body.ContentType))
         {
-            var form = FormParams.Flat(BodyTypes.ReadForm(body), KeyField(exchange));
+            var fields = BodyTypes.ReadForm(body);
+            NoteExpected(exchange, name => fields.All.FirstOrDefault(field => field.Name == name)?.Value);
+            var form = FormParams.Flat(fields, KeyField(exchange));
             operation.Add("body", form.Root.ToUtf8(), mutations => ReplaceBody(exchange, form.Rewrite(mutations)));
         }
         else
@@ -184,10 +222,18 @@ internal static class HttpOperation
         return null;
     }
 
-    /// <summary>Null if every redaction is of a string that must not change.</summary>
-    private static byte[]? Redact(Exchange exchange, JsonBody json, IReadOnlyList<Policy.Mutation> mutations)
+    private static void NoteExpected(Exchange exchange, Func<string, string?> valueOf)
     {
-        var editable = mutations.Where(mutation => exchange.Call?.IsSealed(json.Root, mutation.Segments) != true).ToList();
+        if (ExpectedSecrets.InBody(exchange, valueOf).ToArray() is [_, ..] values)
+        {
+            exchange.Inspection.NoteExpected(values);
+        }
+    }
+
+    /// <summary>Null if every redaction is of a string that must not change.</summary>
+    private static byte[]? Redact(JsonBody json, IReadOnlyList<Policy.Mutation> mutations, SealedTest isSealed)
+    {
+        var editable = mutations.Where(mutation => !isSealed(json.Root, mutation.Segments)).ToList();
         return editable.Count == 0 ? null : Policy.Mutation.Apply(json.Source.Span, editable);
     }
 

@@ -1,10 +1,9 @@
-using Rein.Sidecar.Pipeline;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Http;
 
-/// <summary>A request to a custom connector that speaks plain HTTP. It has one action, so a list of others allows nothing.</summary>
+/// <summary>A request in no protocol but HTTP. At a custom connector it has one action, so a list of others allows nothing.</summary>
 internal sealed class PlainCall(Exchange exchange) : ProtocolCall(exchange)
 {
-    public override ValueTask<Refusal?> JudgeAsync() => ValueTask.FromResult(Exchange.JudgeAction(HttpOperation.Name));
+    public override ValueTask<Refusal?> JudgeAsync() => new(Exchange.Connector is null ? null : Exchange.JudgeAction(HttpOperation.Name));
 }

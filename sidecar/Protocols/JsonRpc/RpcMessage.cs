@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Sidecar.Protocols.JsonRpc;
 
@@ -37,8 +37,8 @@ internal readonly record struct RpcMessage(JsonElement Root)
     }
 
     /// <summary>The error that answers this message.</summary>
-    public byte[] Refuse(Refusal refusal, int code = ErrorBodies.JsonRpcRefused) =>
-        ErrorBodies.JsonRpc(refusal, Key is null ? null : Id.Text is { } text ? text : JsonNode.Parse(Id.Raw), code).ToUtf8();
+    public byte[] Refuse(Refusal refusal, int code = RpcErrors.Refused) =>
+        RpcErrors.Of(refusal, Key is null ? null : Id.Text is { } text ? text : JsonNode.Parse(Id.Raw), code).ToUtf8();
 
     /// <summary>A message with only this one's id, which can outlive its JSON.</summary>
     public RpcMessage KeepId() => Key is null ? default : new RpcMessage(JsonElement.Parse([.. "{\"id\":"u8, .. Id.Raw, (byte)'}']));

@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Streams;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -18,7 +18,14 @@ internal sealed class HeldEvent(StreamEvent source, JsonBody? json) : IDisposabl
 
     public bool IsDropped { get; set; }
 
-    public StreamEvent ToSend() => json is { IsEdited: true } ? source.WithData(json.ToArray()) : source;
+    /// <inheritdoc cref="StreamEvent.CarriesCall"/>
+    public bool CarriesCall { get; set; }
+
+    public StreamEvent ToSend()
+    {
+        var edited = json is { IsEdited: true } ? source.WithData(json.ToArray()) : source;
+        return CarriesCall ? edited with { CarriesCall = true } : edited;
+    }
 
     public void Dispose() => json?.Dispose();
 }
@@ -37,6 +44,8 @@ internal sealed class Piece
 
     /// <summary>The string, or the JSON of any other value.</summary>
     public string Text { get; }
+
+    public bool IsText => _value.IsText;
 
     /// <summary>Puts a text in place of the text of several pieces. The first gets all of it.</summary>
     public static void Rewrite(IEnumerable<Piece> pieces, string text)

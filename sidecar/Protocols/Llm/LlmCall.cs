@@ -1,16 +1,13 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
+using Rein.Common.Connectors;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Capacity;
-using Rein.Sidecar.Forwarding;
-using Rein.Sidecar.Metering;
-using Rein.Sidecar.Pipeline;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Protocols.Http;
-using Rein.Sidecar.Protocols.OpenAI;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -18,14 +15,30 @@ namespace Rein.Sidecar.Protocols.Llm;
 internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServices services) : ProtocolCall(exchange)
 {
     private readonly MeteredCall _metered = new(exchange.Inspection);
+    private LlmFormat _format = endpoint.Format;
     private bool? _streams;
+    private bool _isBackground;
     private bool _askedForUsage;
+    private FeedbackGuard? _feedback;
 
     public override bool ReadsReply => endpoint.Purpose is not (LlmPurpose.CountTokens or LlmPurpose.ListModels);
 
+    public override bool KeepsRequest => _feedback is not null;
+
+    protected override ErrorShape Errors => endpoint.Format.Errors;
+
     private Inspection Inspection => Exchange.Inspection;
 
-    private bool StreamsAnArray => endpoint.Streams && !Exchange.Target.Query.Contains("alt=sse", StringComparison.Ordinal);
+    /// <summary>That of a stream, if the reply is one.</summary>
+    private ReplyFraming Framing => endpoint.Format.Framing switch
+    {
+        ReplyFraming.AwsEvents when endpoint.FormatOfBody is not null => ReplyFraming.AwsChunks,
+        ReplyFraming.ServerSentEvents when endpoint.Streams && !Exchange.Target.Query.Contains("alt=sse", StringComparison.Ordinal) =>
+            ReplyFraming.JsonArray,
+        var own => own,
+    };
+
+    public override ValueTask<IItinerary?> PlanAsync() => ModelItinerary.PlanAsync(Exchange, endpoint);
 
     public override async ValueTask<Refusal?> JudgeAsync()
     {
@@ -50,27 +63,73 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
         }
     }
 
-    public override ValueTask<Refusal?> AdmitAsync() =>
-        endpoint.Purpose is LlmPurpose.Generate or LlmPurpose.Embed ? _metered.AdmitAsync(services.Meter, Exchange.Ended) : default;
+    public override async ValueTask<Refusal?> AdmitAsync()
+    {
+        var refusal = endpoint.Purpose is LlmPurpose.Generate or LlmPurpose.Embed ? await _metered.AdmitAsync(services.Meter, Exchange.Ended) : null;
+        if (_metered.OutputCap is { } cap)
+        {
+            Exchange.Body.Replace(_format.Capped(Exchange.Body.Bytes, cap, Inspection.Connector));
+        }
 
-    public override async ValueTask<Refusal?> RelayAsync(Stream reply)
+        return refusal;
+    }
+
+    public override async ValueTask<Refusal?> RelayAsync(UpstreamReply reply)
     {
         if (endpoint.Purpose == LlmPurpose.Converse && Exchange.Context.Response.StatusCode == StatusCodes.Status101SwitchingProtocols)
         {
-            return await ResponsesSocket.RelayAsync(Exchange, reply, services);
+            return await _format.ConverseAsync(Exchange, reply, services);
         }
 
-        await Lockstep.NextStage();
         var framing = FramingOf(Exchange.Context.Response.ContentType);
-        using var guard = new ReplyGuard(endpoint.Format, Inspection, services.Rules, _metered.Tally, judges: endpoint.Purpose != LlmPurpose.Embed)
+        ReplyGuard GuardOf(Inspection inspection, TokenTally tally) =>
+            new(_format, inspection, services.Rules, tally, judges: endpoint.Purpose != LlmPurpose.Embed)
+            {
+                HidesUsage = _askedForUsage,
+                Outer = endpoint.FormatOfBody is null ? null : endpoint.Format,
+                KeepAlive = framing == ReplyFraming.JsonArray ? "\n"u8.ToArray() : endpoint.Format.KeepAlive,
+            };
+
+        endpoint.Format.ReadHeaders(Exchange.Context.Response.Headers, _metered.Tally);
+        using var guard = GuardOf(Inspection, _metered.Tally);
+        if (_feedback is null)
         {
-            HidesUsage = _askedForUsage,
-            KeepAlive = framing == ReplyFraming.JsonArray ? "\n"u8.ToArray() : endpoint.Format.KeepAlive,
+            return await new ReplyRelay(Exchange, guard, services.Time).SendAsync(reply.Body, framing);
+        }
+
+        using var feedback = _feedback.Begin(guard);
+        using var loop = new FeedbackLoop(Exchange, _format, services, reply, feedback)
+        {
+            SettleFirst = () => _metered.Settle(mayHaveRun: true),
+            GuardOf = GuardOf,
         };
-        return await new ReplyRelay(Exchange, guard, services.Time).SendAsync(reply, framing);
+        var refusal = await new ReplyRelay(Exchange, feedback, services.Time, loop).SendAsync(reply.Body, framing);
+        if (loop.FirstDenial is not { } denial)
+        {
+            return refusal;
+        }
+
+        // This request's record is of its own reply. What ended the last attempt is for that one's record, and for the client.
+        loop.End(refusal);
+        await (refusal is { IsDelivered: false } ? RefuseAsync(refusal) : Task.CompletedTask);
+        return denial with { IsDelivered = true };
     }
 
-    public override void Finish() => _metered.Settle(Exchange.MayHaveRun);
+    public override void Finish(bool mayHaveRun)
+    {
+        var tally = _metered.Tally;
+        if (mayHaveRun && _isBackground && !tally.IsJobOver)
+        {
+            services.Jobs.Start(_metered, Exchange.Flow.Attempt, Jobs.ResponsePatience);
+            return;
+        }
+
+        _metered.Settle(mayHaveRun);
+        if (endpoint.Purpose == LlmPurpose.Retrieve && tally is { IsJobOver: true, JobId: { } id })
+        {
+            services.Jobs.Finish(Inspection, id, tally.IsFinal ? tally.ToUsage() : null);
+        }
+    }
 
     public override bool IsSealed(JsonElement root, IReadOnlyList<PathSegment> path) => SealedStrings.Includes(root, path);
 
@@ -78,45 +137,53 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
     {
         if (endpoint.Purpose != LlmPurpose.Generate || !Inspection.Rules.AnswersAsCompletion(refusal))
         {
-            await RefusalWriter.WriteAsync(Exchange, refusal, endpoint.Format.Protocol);
+            await base.RefuseAsync(refusal);
             return;
         }
 
         // An earlier stage may have refused the call before its body was read.
         var request = await Exchange.PeekBodyAsync();
-        var completion = endpoint.Format.NewCompletion(Inspection.Model?.Model ?? request.Get("model").Text ?? "", Exchange.TraceId)!;
-        var (body, type) = (StreamsAnArray, _streams ?? (endpoint.Streams || request.Get("stream").IsTrue)) switch
+        var format = endpoint.FormatOfBody?.Invoke(request) ?? _format;
+        if (format.NewCompletion(Inspection.Model?.Model ?? request.Get("model").Text ?? "", Exchange.TraceId) is not { } completion)
         {
-            (true, _) => ([(byte)'[', .. completion.Whole(refusal.Message), (byte)']'], "application/json"),
-            (_, true) => ([.. completion.Events(refusal.Message).SelectMany(SseReader.Frame)], "text/event-stream"),
-            _ => (completion.Whole(refusal.Message), "application/json"),
-        };
+            await base.RefuseAsync(refusal);
+            return;
+        }
+
+        var (body, type) = _streams ?? (endpoint.Streams || format.Streams(request))
+            ? Framing.Write(completion.Events(refusal.Message))
+            : (completion.Whole(refusal.Message), "application/json");
         await RefusalWriter.WriteAsync(Exchange.Context, refusal with { Status = StatusCodes.Status200OK }, Exchange.TraceId, body, type);
     }
 
     private async ValueTask<Refusal?> JudgePromptAsync()
     {
-        await Lockstep.NextStage();
         await Exchange.LoadBodyAsync();
         var prompt = new Prompt();
         JsonBody body;
         try
         {
             body = Exchange.Body.Json;
-            endpoint.Format.ReadPrompt(body.Root.IsObject ? body.Root : throw new InvalidDataException("it is not a JSON object"), prompt);
+            _format = endpoint.FormatOfBody?.Invoke(body.Root) ?? _format;
+            _format.ReadPrompt(body.Root.IsObject ? body.Root : throw new InvalidDataException("it is not a JSON object"), prompt);
         }
         catch (InvalidDataException error)
         {
-            Inspection.Model = new ModelCall(Inspection.Connector, null, null, Exchange.Body.Size / TokenTally.BytesPerToken);
+            Inspection.NoteModel(new ModelCall(Inspection.Connector, null, null, Exchange.Body.Size / TokenTally.BytesPerToken));
             return PromptRules.AreRequired(Inspection) ? Refusal.Unreadable("request", error.Message) : null;
         }
 
-        await Lockstep.NextStage();
-        _streams = prompt.Streams || endpoint.Streams;
+        (_streams, _isBackground) = (prompt.Streams || endpoint.Streams, prompt.IsBackground && endpoint.Purpose == LlmPurpose.Generate);
         var refusal = ChooseModel(prompt, body) ?? await PromptRules.JudgeAsync(Inspection, prompt, body, services.Rules, Exchange.Ended);
         if (refusal is null)
         {
-            _askedForUsage = prompt.Streams && endpoint.Format is ChatFormat && ChatFormat.AskForUsage(body, Inspection.Connector);
+            _askedForUsage = prompt.Streams && endpoint.FormatOfBody is null && _format.AskForUsage(body, Inspection.Connector);
+            if (Inspection.Rules.MayAnswerAsCompletion && endpoint.Purpose == LlmPurpose.Generate)
+            {
+                _feedback = FeedbackGuard.For(_format, Inspection);
+                _format.FollowContinuations(body, Exchange.Agent);
+            }
+
             Exchange.Body.SaveEdits();
         }
 
@@ -125,47 +192,41 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
 
     private Refusal? ChooseModel(Prompt prompt, JsonBody body)
     {
-        var inPath = endpoint.ModelSegment is { } segment ? new PathModel(Exchange.Flow.Attempt.Path!, segment) : null;
+        var inPath = PathModel.Of(endpoint, Exchange.Flow.Attempt.Path!);
         var requested = inPath?.Name ?? prompt.Model.Text;
-        var models = Inspection.Config.Models;
+        var inBody = Exchange.Leg is null ? Inspection.Config.Models.Resolve(prompt.Model.Text) : prompt.Model.Text;
 
         // Azure goes by the deployment in the path, and servers that imitate it may go by the body.
-        if (inPath is not null && prompt.Model.Text is { } inBody && models.Resolve(inBody) is { } resolved)
-        {
-            prompt.Fallbacks.Add(resolved);
-        }
-
-        if (models.Judge(Inspection, prompt, requested) is { } refusal)
+        prompt.Fallbacks.AddRange(inPath is not null && inBody is not null ? [inBody] : []);
+        if (PromptRules.JudgeModels(Inspection, prompt, requested, Exchange.Leg) is { } refusal)
         {
             return refusal;
         }
 
-        if (endpoint.Purpose == LlmPurpose.Embed)
+        var isDeployment = endpoint.IsDeployment || Inspection.Model!.Market == ModelHosts.Azure;
+        if (endpoint.Purpose == LlmPurpose.Embed || isDeployment)
         {
-            Inspection.Model = Inspection.Model! with { HasOutput = false };
+            Inspection.NoteModel(Inspection.Model! with { HasOutput = endpoint.Purpose != LlmPurpose.Embed, IsDeployment = isDeployment });
         }
 
         if (inPath is not null && Inspection.Model!.Model is { } model && model != requested)
         {
-            Exchange.Target = Exchange.Target with { Path = inPath.Naming(model) };
+            Exchange.EditPath(inPath.Naming(model));
         }
 
-        if (prompt.Model.Text is { } named && models.Resolve(named) is { } replacement && replacement != named)
+        if (inBody != prompt.Model.Text)
         {
-            body.Replace(prompt.Model, replacement);
+            body.Replace(prompt.Model, inBody!);
         }
 
         return null;
     }
 
     /// <summary>Some compatible servers label a stream as plain text, and SDKs read it as the stream that they asked for.</summary>
-    private ReplyFraming FramingOf(string? contentType)
+    private ReplyFraming FramingOf(string? contentType) => Framing switch
     {
-        if (BodyTypes.IsEventStream(contentType) || (_streams == true && !StreamsAnArray && !BodyTypes.IsJson(contentType)))
-        {
-            return ReplyFraming.ServerSentEvents;
-        }
-
-        return endpoint.Streams ? ReplyFraming.JsonArray : ReplyFraming.Whole;
-    }
+        _ when BodyTypes.IsEventStream(contentType) => ReplyFraming.ServerSentEvents,
+        ReplyFraming.ServerSentEvents when BodyTypes.IsJson(contentType) => ReplyFraming.Whole,
+        var framing => _streams ?? endpoint.Streams ? framing : ReplyFraming.Whole,
+    };
 }

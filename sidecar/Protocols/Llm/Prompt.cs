@@ -1,6 +1,8 @@
 using System.Text.Json;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Metering;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Protocols.Http;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -9,7 +11,11 @@ internal abstract record PromptPart
 {
     public sealed record Text(string Role, JsonElement Value) : PromptPart;
 
-    public sealed record ToolResult(string ToolName, string ToolUseId, List<JsonElement> Content) : PromptPart;
+    public sealed record ToolResult(string ToolName, string ToolUseId, List<JsonElement> Content) : PromptPart
+    {
+        /// <summary>Set if the strings are the values of this JSON.</summary>
+        public JsonElement Structured { get; init; }
+    }
 }
 
 /// <summary>A request to a model, in the same terms for every provider.</summary>
@@ -17,9 +23,17 @@ internal sealed class Prompt
 {
     private const int TokensPerAttachment = 1000;
 
+    /// <summary>Held for a call that may search and does not say how often.</summary>
+    private const int UsualSearches = 10;
+
+    private const int SmallestWeighed = 256;
+
+    private static readonly NameSet Attached = new("source image_url file file_data file_url input_audio image document video format");
+
     private readonly Dictionary<string, string> _toolNames = [];
     private long _bytes;
     private long _attachments;
+    private int _partsBeforeLatestCall;
 
     public JsonElement Model { get; set; }
 
@@ -38,17 +52,56 @@ internal sealed class Prompt
 
     public List<PromptPart> Parts { get; } = [];
 
+    /// <summary>All else that the model may read: tool definitions, its earlier calls, and fields that Rein does not know.</summary>
+    public List<JsonElement> Context { get; } = [];
+
+    /// <summary>Null for the standard service tier.</summary>
+    public string? Tier { get; set; }
+
+    /// <summary>How many web searches it may make.</summary>
+    public long? Searches { get; set; }
+
+    /// <summary>Set if the provider answers at once, and does the work later.</summary>
+    public bool IsBackground { get; set; }
+
+    /// <summary>The provider's own fallbacks, each of which is billed if it runs.</summary>
+    public List<(string Model, long? MaxOutputTokens)>? BilledFallbacks { get; set; }
+
     /// <summary>The size of the tool definitions, which cost tokens and are not part of the conversation.</summary>
-    public long ToolBytes { get; set; }
+    public long ToolBytes { get; private set; }
+
+    /// <summary>The results that answer the model's latest calls.</summary>
+    public IEnumerable<JsonElement> LatestResults =>
+        Parts.Skip(_partsBeforeLatestCall).OfType<PromptPart.ToolResult>().SelectMany(result => result.Content);
 
     public long TokenEstimate => (_bytes / TokenTally.BytesPerToken) + (_attachments * TokensPerAttachment);
 
-    public ModelCall ToCall(string connector, string? model, string? requestedModel) =>
-        new(connector, model, requestedModel, TokenEstimate + (ToolBytes / TokenTally.BytesPerToken))
+    public ModelCall ToCall(string connector, string? model, string? requestedModel)
+    {
+        var call = new ModelCall(connector, model, requestedModel, TokenEstimate + (ToolBytes / TokenTally.BytesPerToken))
         {
             MaxOutputTokens = MaxOutputTokens,
             Choices = Math.Max(1, Choices),
+            CanBeCapped = true,
+            Extras = Tier is null && Searches is null ? null : new Usage { Tier = Tier, WebSearches = Searches },
         };
+        var others =
+            BilledFallbacks?.ConvertAll(other => call with { Model = other.Model, MaxOutputTokens = other.MaxOutputTokens ?? MaxOutputTokens });
+        return others is null or [] ? call : call with { Others = others };
+    }
+
+    /// <summary>Takes the members of an object that its format has not read.</summary>
+    public void AddOthers(JsonElement map, NameSet read)
+    {
+        foreach (var member in map.Members)
+        {
+            if (!read.Has(member) && !Markup.Is(member))
+            {
+                Context.Add(member.Value);
+                Weigh(member.Value.Raw.Length >= SmallestWeighed ? member.Value : default);
+            }
+        }
+    }
 
     public void AddText(string? role, JsonElement text)
     {
@@ -78,33 +131,49 @@ internal sealed class Prompt
     public void AddToolCall(string? id, string? name, JsonElement arguments)
     {
         Weigh(arguments);
+        Context.Add(arguments);
         _toolNames[id ?? ""] = name ?? "";
+        _partsBeforeLatestCall = Parts.Count;
     }
 
     /// <summary>The tool's name comes from the call that the result answers, where the history has it.</summary>
-    public void AddToolResult(string? id, string? name, List<JsonElement> content)
+    public void AddToolResult(string? id, string? name, List<JsonElement> content, JsonElement structured = default)
     {
         content.ForEach(Weigh);
         var calledAs = id is null ? null : _toolNames.GetValueOrDefault(id);
-        Parts.Add(new PromptPart.ToolResult(calledAs ?? name ?? "", id ?? "", content));
+        Parts.Add(new PromptPart.ToolResult(calledAs ?? name ?? "", id ?? "", content) { Structured = structured });
     }
 
-    /// <summary>A provider's own tool can name a model, as an advisor and image generation do.</summary>
-    public void AddToolModels(JsonElement tools) => Fallbacks.AddRange(tools.Items.Select(tool => tool.Get("model"u8).Text).OfType<string>());
+    /// <summary>A provider's own tool can name a model, as an advisor and image generation do, or have a fee, as a search does.</summary>
+    public void AddTools(JsonElement tools)
+    {
+        ToolBytes += tools.Raw.Length;
+        Context.Add(tools);
+        foreach (var tool in tools.Items)
+        {
+            Fallbacks.AddRange(tool.Get("model"u8).Text is { } model ? [model] : []);
+            if (tool.Get("type"u8).Raw.StartsWith("\"web_search"u8) || tool.Get("googleSearch"u8).Or(tool.Get("google_search"u8)).Exists)
+            {
+                Searches = tool.Get("max_uses"u8).Count ?? UsualSearches;
+            }
+        }
+    }
 
     public void AddAttachment() => _attachments++;
 
     public void Weigh(JsonElement value) => _bytes += value.Raw.Length - (value.IsText ? "\"\"".Length : 0);
 
     /// <summary>The strings in content that the model reads as text. Thinking is signed, so it is never among them.</summary>
-    public List<JsonElement> TextsIn(JsonElement content)
+    /// <param name="content">A string, a block, or a list of those.</param>
+    /// <param name="except">Members of a block that have been read already.</param>
+    public List<JsonElement> TextsIn(JsonElement content, NameSet? except = null)
     {
         var texts = new List<JsonElement>();
-        Collect(content, texts);
+        Collect(content, texts, except);
         return texts;
     }
 
-    private void Collect(JsonElement content, List<JsonElement> texts)
+    private void Collect(JsonElement content, List<JsonElement> texts, NameSet? except = null)
     {
         if (content.IsText)
         {
@@ -121,26 +190,26 @@ internal sealed class Prompt
             return;
         }
 
-        var source = content.Get("source"u8);
-        switch (content.Get("type"u8).Text)
+        var (type, source) = (content.Get("type"u8).Text, content.Get("source"u8));
+        if (Markup.IsSigned(content, type))
         {
-            case "document" when source.Get("type"u8).Text is "text" or "content":
-                Collect(source.Get("data"u8).Or(source.Get("content"u8)), texts);
-                break;
-
-            case "image" or "image_url" or "input_image" or "document" or "file" or "input_file" or "input_audio" or "computer_screenshot":
-                AddAttachment();
-                break;
-
-            default:
-                Weigh(content.Get("thinking"u8));
-                break;
+            Weigh(content.Get("thinking"u8).Or(content.Get("content"u8)));
+            return;
         }
 
-        // A block's type is not trusted to say whether it has text, since not every server checks it.
-        foreach (var name in (ReadOnlySpan<string>)["text", "refusal", "content", "stdout", "stderr"])
+        var isText = source.Get("type"u8).Text is "text" or "content";
+        var isAttachment = type is "image" or "image_url" or "input_image" or "file" or "input_file" or "input_audio" or "computer_screenshot"
+            || (type == "document" && source.Exists);
+        Collect(isAttachment && isText ? source.Get("data"u8).Or(source.Get("content"u8)) : default, texts);
+        _attachments += isAttachment && !isText ? 1 : 0;
+
+        // A block's type is not trusted to say where it has text, since not every server checks it.
+        foreach (var member in content.Members)
         {
-            Collect(content.Get(name), texts);
+            if (except?.Has(member) != true && !(isAttachment && Attached.Has(member)) && !Markup.Is(member))
+            {
+                Collect(member.Value, texts);
+            }
         }
     }
 }

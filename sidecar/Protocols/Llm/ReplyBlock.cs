@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -24,9 +24,14 @@ internal enum Holding
     Everything,
 }
 
+/// <summary>An item of a list in a call's arguments, or a piece of one, as an event has shown it ahead of them.</summary>
+internal sealed record Preview(string List, long Index, bool IsWhole, Piece Piece);
+
 /// <summary>A text or a tool call of a reply, gathered from the events that carry it.</summary>
 internal sealed class ReplyBlock(BlockKey key, bool isTool, Holding holding)
 {
+    private bool? _isBroken;
+
     public BlockKey Key => key;
 
     public bool IsTool => isTool;
@@ -40,6 +45,13 @@ internal sealed class ReplyBlock(BlockKey key, bool isTool, Holding holding)
     /// <summary>Set for a tool whose input is plain text and not JSON.</summary>
     public bool IsFreeForm { get; set; }
 
+    /// <summary>Set for a call that the agent runs, so that the model can be given a result for it.</summary>
+    public bool IsAnswerable { get; init; }
+
+    /// <summary>For a call that is complete: whether its arguments should be JSON, and are not.</summary>
+    public bool IsBroken => _isBroken ??= isTool && !IsFreeForm && Copies.Select(copy => copy.Text).Append(Streamed.ToString())
+        .Any(text => !string.IsNullOrWhiteSpace(text) && !JsonBody.IsWellFormed(Encoding.UTF8.GetBytes(text)));
+
     /// <summary>All the fragments so far.</summary>
     public StringBuilder Streamed { get; } = new();
 
@@ -48,6 +60,14 @@ internal sealed class ReplyBlock(BlockKey key, bool isTool, Holding holding)
 
     /// <summary>The places where an event gives the whole of it.</summary>
     public List<Piece> Copies { get; } = [];
+
+    /// <summary>The arguments that a call was announced with, which later events complete.</summary>
+    public Piece? Start { get; set; }
+
+    public List<Preview> Previews => field ??= [];
+
+    /// <summary>Set if the provider has said that it will never be whole.</summary>
+    public bool IsCutOff { get; set; }
 
     /// <summary>Holds the event that announces a tool call.</summary>
     public Piece? Opening { get; set; }
@@ -73,7 +93,14 @@ internal sealed class ReplyBlock(BlockKey key, bool isTool, Holding holding)
     public void Release()
     {
         Opening?.Release();
-        Opening = null;
+        Start?.Release();
+        (Opening, Start) = (null, null);
+        if (isTool)
+        {
+            Previews.ForEach(preview => preview.Piece.Release());
+            Previews.Clear();
+        }
+
         Fragments.ForEach(piece => piece.Release());
         Fragments.Clear();
         Copies.ForEach(piece => piece.Release());

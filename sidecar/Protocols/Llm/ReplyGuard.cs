@@ -1,10 +1,11 @@
 using System.Text.Json;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Capacity;
-using Rein.Sidecar.Metering;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Capacity;
+using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -21,8 +22,11 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
     private readonly Reply _reply;
     private readonly Completion? _completion;
     private readonly Queue<HeldEvent> _queue = [];
+    private readonly List<ReplyBlock> _allowedCalls = [];
     private MemoryBudget.Lease? _lease;
+    private HeldEvent? _ping;
     private long _queuedBytes;
+    private long _sentEvents;
     private Piece? _untilSummary;
     private bool _isSummarized;
     private bool _isRefused;
@@ -32,9 +36,9 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
         _format = format;
         _inspection = inspection;
         _needs = new ReplyNeeds(inspection, judges);
-        _rules = new ReplyRules(inspection, rules, format.RepeatsContent);
         _reply = new Reply(_needs, tally);
-        _completion = inspection.Rules.DeniesAsCompletion ? format.NewCompletion(inspection.Model?.Model ?? "", inspection.TraceId) : null;
+        _rules = new ReplyRules(inspection, rules, _reply, format.RepeatsContent);
+        _completion = inspection.Rules.MayAnswerAsCompletion ? format.NewCompletion(inspection.Model?.Model ?? "", inspection.TraceId) : null;
         KeepAlive = format.KeepAlive;
     }
 
@@ -46,8 +50,14 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
 
     public ReadOnlyMemory<byte> KeepAlive { get; init; }
 
+    /// <summary>Set if the reply is carried inside another API's.</summary>
+    public LlmFormat? Outer { get; init; }
+
     /// <summary>Set when Rein asked for the token counts, so that the client does not expect their event.</summary>
     public bool HidesUsage { get; init; }
+
+    /// <summary>Makes the caller answerable for the calls that rules deny: they go on, marked as calls, and are listed here.</summary>
+    public IReadOnlyList<ProposedCall> TakeOverDenials() => _rules.Proposed = [];
 
     public async ValueTask<Refusal?> PassAsync(StreamEvent? next, List<StreamEvent> output, CancellationToken cancellationToken)
     {
@@ -58,13 +68,13 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
             return null;
         }
 
-        if (next is { IsWhole: true })
-        {
-            await Lockstep.NextStage();
-        }
-
         var refusal = fault is not null && IsStrict ? Refusal.Unreadable("reply", fault) : await JudgeAsync(cancellationToken);
         _isRefused = refusal is not null;
+        if (Interlocked.Exchange(ref _ping, null) is { } ping)
+        {
+            ping.IsDropped |= _isRefused;
+            Send(ping, output, isKeepAlive: true);
+        }
 
         // What passed before a refusal still goes out. The event that brought the refusal about never does.
         while (_queue.TryPeek(out var first) && first.Holds == 0 && !(_isRefused && _queue.Count == 1))
@@ -79,7 +89,7 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
     public IEnumerable<NewEvent> EndWith(Refusal refusal) =>
         _completion is not null && _inspection.Rules.AnswersAsCompletion(refusal)
             ? _completion.Events(refusal.Message)
-            : [_format.ErrorEvent(refusal)];
+            : _format.ErrorEvents(refusal, _sentEvents);
 
     public void Dispose()
     {
@@ -88,8 +98,9 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
             held.Dispose();
         }
 
+        _ping?.Dispose();
         _lease?.Dispose();
-        _lease = null;
+        (_ping, _lease) = (null, null);
     }
 
     /// <summary>Queues an event and tells the reply what it holds. Gives the reason if it cannot be read.</summary>
@@ -103,10 +114,11 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
 
         var data = next.Data.Span.Trim(" \t\r\n"u8);
         var isLast = next.IsWhole || next.IsLast || data.SequenceEqual("[DONE]"u8);
-        if (data.IsEmpty && !isLast)
+        var endsHeldEvent = IsHolding && next.Raw.Span is [(byte)'\n'] && _queue.Last().Source.Raw.Span is [.., (byte)'\r'];
+        if (data.IsEmpty && !isLast && !endsHeldEvent)
         {
             // Comments and pings pass whatever is held.
-            output.AddRange(_isRefused ? [] : [next]);
+            output.AddRange(_isRefused ? [] : [_rules.Proposed is null ? next : next with { IsKeepAlive = true }]);
             return null;
         }
 
@@ -131,6 +143,7 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
             {
                 Action<JsonElement, Reply> read = next.IsWhole ? _format.ReadReply : _format.ReadEvent;
                 read(root, _reply);
+                Outer?.ReadAround(root, _reply.Tally);
             }
         }
         catch (InvalidDataException error)
@@ -143,7 +156,8 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
         _queuedBytes += next.Raw.Length;
         if (_reply.IsPing)
         {
-            Send(held, output);
+            // It goes ahead of the queue, once any text that it carries has been judged.
+            _ping = held;
             return null;
         }
 
@@ -159,14 +173,27 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
 
     private async ValueTask<Refusal?> JudgeAsync(CancellationToken cancellationToken)
     {
-        while (_reply.Closed.TryDequeue(out var block))
+        // Only the stop reason, which comes later, tells a call that was cut off from one that is malformed.
+        bool IsUndecided(ReplyBlock block) =>
+            _reply is { StopReason: null, HasEnded: false } && block is { Holding: Holding.Everything, IsBroken: true, IsCutOff: false };
+
+        while (_reply.Closed.TryPeek(out var block) && !IsUndecided(block))
         {
+            _reply.Closed.Dequeue();
             if ((await AdvanceAsync(block, isComplete: true, cancellationToken) ?? await _rules.JudgeAsync(block, cancellationToken)) is { } refusal)
             {
                 return refusal;
             }
 
-            block.Release();
+            // An agent that got one call of a turn and not the next would run it, and ask again with no word of the denial.
+            if (_needs.MayDenyCalls && _rules.Proposed is null && block.IsAnswerable)
+            {
+                _allowedCalls.Add(block);
+            }
+            else
+            {
+                block.Release();
+            }
         }
 
         for (var index = 0; index < _reply.Open.Count; index++)
@@ -189,6 +216,7 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
         }
 
         _untilSummary?.Release();
+        _allowedCalls.ForEach(call => call.Release());
         return null;
     }
 
@@ -197,7 +225,7 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
             ? (block.Window ??= new TextWindow(_rules, _needs.TextRules)).AdvanceAsync(block.Fragments, isComplete, cancellationToken)
             : default;
 
-    private void Send(HeldEvent held, List<StreamEvent> output)
+    private void Send(HeldEvent held, List<StreamEvent> output, bool isKeepAlive = false)
     {
         using (held)
         {
@@ -207,7 +235,8 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
                 return;
             }
 
-            output.Add(held.ToSend());
+            _sentEvents += isKeepAlive ? 0 : 1;
+            output.Add(isKeepAlive ? held.ToSend() with { IsKeepAlive = true } : held.ToSend());
             if (held.Json is not null && !held.Source.IsWhole)
             {
                 _completion?.Follow(JsonElement.Parse(output[^1].Data.Span, new JsonDocumentOptions { MaxDepth = JsonBody.MaxDepth }));

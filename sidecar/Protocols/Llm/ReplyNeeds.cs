@@ -1,5 +1,6 @@
 using Rein.Policy;
-using Rein.Sidecar.Rules;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Governance.Calls;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -23,6 +24,7 @@ internal sealed class ReplyNeeds
         Summary = inspection.Forecast(LlmOperations.Response, Direction.Response, ["stop_reason", "tool_use_count"]);
         var tools = inspection.Forecast(LlmOperations.ToolUse, Direction.Response, ["name", "input"]);
 
+        MayDenyCalls = tools.MayStop;
         Text = TextRules switch
         {
             { MayStop: true } or { NeedsWholeText: true } => Holding.Everything,
@@ -45,6 +47,8 @@ internal sealed class ReplyNeeds
     /// <summary>For a tool call whose name is not yet known.</summary>
     public Holding Tools { get; }
 
+    public bool MayDenyCalls { get; }
+
     public RuleForecast Summary { get; }
 
     public int MaxBytes => _inspection.Rules.MaxBodyBytes;
@@ -55,7 +59,7 @@ internal sealed class ReplyNeeds
     public bool Holds(string tool)
     {
         // A refusal that reads as a normal reply must not follow half of a tool call.
-        if (tool.Length == 0 || _inspection.Config.WatchesToolCalls || _inspection.Rules.DeniesAsCompletion)
+        if (tool.Length == 0 || _inspection.Config.WatchesToolCalls || _inspection.Rules.MayAnswerAsCompletion)
         {
             return true;
         }

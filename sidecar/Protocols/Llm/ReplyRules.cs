@@ -1,34 +1,53 @@
 using System.Text;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
 /// <summary>A text or the arguments of a tool call, after the rules.</summary>
 internal readonly record struct Judged(string Text, Refusal? Refusal = null);
 
+/// <summary>A call for the agent to run, and the denial of it if there is one.</summary>
+internal sealed record ProposedCall(string? Id, Refusal? Denial);
+
 /// <summary>Puts the blocks of a reply before the rules, and writes their redactions into the events that are held.</summary>
 /// <param name="inspection">The call.</param>
 /// <param name="rules">The gate.</param>
+/// <param name="reply">The reply that they are of.</param>
 /// <param name="repeatsContent">Whether blocks come again in later events. Each is still judged, counted and approved once.</param>
-internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool repeatsContent)
+internal sealed class ReplyRules(Inspection inspection, RuleGate rules, Reply reply, bool repeatsContent)
 {
-    private readonly Dictionary<(string? Id, string Name, string Text), string>? _judged = repeatsContent ? [] : null;
+    /// <summary>What each has become, or null if it is unchanged.</summary>
+    private readonly Dictionary<(string? Id, string Name, string Text), string?>? _judged = repeatsContent ? [] : null;
     private readonly HashSet<object> _toolCalls = [];
+
+    /// <summary>If set, the calls that the agent would run are listed here, and a rule's denial of one ends nothing.</summary>
+    public List<ProposedCall>? Proposed { get; set; }
 
     public async ValueTask<Refusal?> JudgeAsync(ReplyBlock block, CancellationToken cancellationToken)
     {
         if (block.IsTool)
         {
             _toolCalls.Add(repeatsContent && block.Id is { } id ? id : block);
+            inspection.Findings.NoteTool(block.Name);
         }
 
         if (block.Holding == Holding.Ignored)
         {
             return null;
         }
+
+        if (block is { Start: { } start, Streamed.Length: 0, Copies: [] })
+        {
+            block.Copies.Add(start);
+            block.Start = null;
+        }
+
+        var final = "";
 
         // A tool call with no arguments is a call all the same.
         if (block.Streamed.Length > 0 || block is { IsTool: true, Copies: [] })
@@ -44,6 +63,8 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool rep
             {
                 Piece.Rewrite(block.Fragments, text);
             }
+
+            final = text;
         }
 
         foreach (var copy in block.Copies)
@@ -58,6 +79,13 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool rep
             {
                 copy.Rewrite(text);
             }
+
+            final = text;
+        }
+
+        if (block is { IsTool: true, Holding: Holding.Everything })
+        {
+            EarlyArguments.Align(block, final);
         }
 
         return null;
@@ -90,14 +118,20 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool rep
 
     private async ValueTask<Judged> JudgeOnceAsync(ReplyBlock block, string text, CancellationToken cancellationToken)
     {
-        var key = (block.Id, block.Name, text);
-        if (_judged?.GetValueOrDefault(key) is { } known)
+        var key = (block.Id, block.Name, _judged is not null && block is { IsTool: true, IsFreeForm: false } ? Compact(text) : text);
+        if (_judged?.TryGetValue(key, out var known) == true)
         {
-            return new Judged(known);
+            return new Judged(known ?? text);
         }
 
         var judged = await (block.IsTool ? JudgeToolAsync(block, text, cancellationToken) : JudgeTextAsync(text, false, cancellationToken));
-        _judged?.Add(key, judged.Text);
+        if (Proposed is not null && block.IsAnswerable && judged.Refusal is null or { IsByRule: true })
+        {
+            Proposed.Add(new ProposedCall(block.Id, judged.Refusal));
+            judged = judged with { Refusal = null };
+        }
+
+        _judged?.Add(key, judged.Text == text ? null : judged.Text);
         return judged;
     }
 
@@ -106,7 +140,7 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool rep
         byte[] input = tool.IsFreeForm ? [.. "{\"input\":"u8, .. JsonReading.Quote(arguments), (byte)'}']
             : Encoding.UTF8.GetBytes(string.IsNullOrWhiteSpace(arguments) ? "{}" : arguments);
 
-        using var operation = new Operation(LlmOperations.ToolUse, Direction.Response) { CountsAlone = true };
+        using var operation = new Operation(LlmOperations.ToolUse, Direction.Response) { CountsAlone = true, Tool = tool.Name };
         operation.Add("name", tool.Name);
         using var parsed = TryParse(input, out var fault);
         if (fault is null)
@@ -119,12 +153,23 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, bool rep
         }
         else if (inspection.Forecast(operation, ["input"]).RequiresUnknown)
         {
-            // Clients repair broken arguments, each in its own way, and then run them.
-            return new Judged(arguments, Refusal.Unreadable("tool call", fault));
+            // Clients repair broken arguments, each in its own way, and then run them. So a call that was cut off goes on with none.
+            return (reply.WasCutOff || tool.IsCutOff) && tool.IsBroken
+                ? await JudgeToolAsync(tool, "{}", cancellationToken)
+                : new Judged(arguments, Refusal.Unreadable("tool call", fault));
         }
 
         var refusal = await rules.JudgeToolCallAsync(inspection, new ToolCall(tool.Name, input), operation, cancellationToken);
         return new Judged(arguments, refusal);
+    }
+
+    /// <summary>Events may lay the same arguments out differently.</summary>
+    private static string Compact(string arguments)
+    {
+        using var parsed = TryParse(Encoding.UTF8.GetBytes(arguments), out _);
+        return parsed is { Root.IsObject: true } && !arguments.Contains(@"\u", StringComparison.Ordinal)
+            ? Encoding.UTF8.GetString(parsed.Root.ToObject().ToUtf8())
+            : arguments;
     }
 
     private static JsonBody? TryParse(byte[] json, out string? fault)

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Protocols.Http;
 
 namespace Rein.Sidecar.Protocols.Llm;
 
@@ -22,7 +23,7 @@ internal static class SealedStrings
                 return false;
             }
 
-            if (type is "thinking" or "redacted_thinking" or "reasoning" || step.Key is "reasoning_details" || value.Get("thought").IsTrue)
+            if (Markup.IsSigned(value, type) || step.Key is "reasoning_details" or "reasoningContent" || value.Get("thought").IsTrue)
             {
                 return true;
             }
@@ -36,6 +37,8 @@ internal static class SealedStrings
             "signature" or "thoughtSignature" or "thought_signature" or "encrypted_content" or "encrypted_index" => true,
             "id" or "call_id" or "tool_call_id" or "tool_use_id" or "previous_response_id" or "model" => true,
             "data" => parent.Get("type").Text == "base64" || parent.Get("mimeType").Or(parent.Get("mime_type")).Or(parent.Get("format")).Exists,
+            "bytes" => path is [.., { Key: "source" }, _],
+            "toolUseId" => true,
             "url" or "image_url" or "file_data" => value.Raw.StartsWith("\"data:"u8),
             _ => false,
         };

@@ -1,5 +1,5 @@
 using Rein.Policy;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Llm;
 

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Threading.Channels;
-using Rein.Sidecar.Streams;
+using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 

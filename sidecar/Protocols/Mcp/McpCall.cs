@@ -1,19 +1,17 @@
 using System.Text.Json;
 using Microsoft.AspNetCore.Http;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Forwarding;
-using Rein.Sidecar.Pipeline;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
 using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 
 /// <summary>A request to an MCP server over streamable HTTP or legacy SSE. It needs no session and no handshake.</summary>
-internal sealed class McpCall(Exchange exchange, CallServices services) : ProtocolCall(exchange)
+internal sealed class McpCall(Exchange exchange, McpServices services) : ProtocolCall(exchange)
 {
     private RpcMessage _request;
     private PendingCall? _pending;
@@ -68,26 +66,29 @@ internal sealed class McpCall(Exchange exchange, CallServices services) : Protoc
         }
         catch (InvalidDataException error)
         {
-            Inspection.Operation = McpRules.Unknown;
+            Inspection.NoteOperation(McpRules.Unknown);
             return Exchange.IsGoverned ? Refusal.Unreadable("request", error.Message) : null;
         }
 
         return await JudgeMessageAsync(operation, Exchange.Body.Json);
     }
 
-    public override async ValueTask<Refusal?> RelayAsync(Stream reply)
+    public override async ValueTask<Refusal?> RelayAsync(UpstreamReply reply)
     {
         var isStream = BodyTypes.IsEventStream(Exchange.Context.Response.ContentType);
-        using var guard = new McpGuard(Exchange, services, _request, _pending) { IsStrict = (isStream || HasResult()) && MayIntervene() };
+        using var guard = new McpGuard(Exchange, services, _request, _pending)
+        {
+            IsStrict = (isStream || HasResult()) && MayIntervene(),
+            Credential = reply.Credential,
+        };
         var framing = isStream ? ReplyFraming.ServerSentEvents : ReplyFraming.Whole;
-        var refusal = await new ReplyRelay(Exchange, guard, services.Time).SendAsync(reply, framing);
-        Exchange.IsAnswered |= refusal is null && isStream;
-        return refusal ?? (isStream ? guard.Refusal : null);
+        var refusal = await new ReplyRelay(Exchange, guard, services.Time).SendAsync(reply.Body, framing);
+        return refusal ?? (isStream && guard.Refusal is { } replaced ? replaced with { IsDelivered = true } : null);
     }
 
-    public override void Finish()
+    public override void Finish(bool mayHaveRun)
     {
-        if (!Exchange.MayHaveRun && _rememberedIn is { } session)
+        if (!mayHaveRun && _rememberedIn is { } session)
         {
             services.PendingCalls.Take(session, _request.Key!);
         }
@@ -107,7 +108,7 @@ internal sealed class McpCall(Exchange exchange, CallServices services) : Protoc
         // An earlier stage may have refused the call before its body was read.
         var isCut = refusal.Reason == Reasons.ConnectorBlocked;
         var request = _request.Key is not null || isCut ? _request : new RpcMessage(await Exchange.PeekBodyAsync());
-        var body = request.Refuse(refusal, _errorCode ?? ErrorBodies.JsonRpcRefused);
+        var body = request.Refuse(refusal, _errorCode ?? RpcErrors.Refused);
         var status = refusal switch
         {
             _ when _errorCode is not null => StatusCodes.Status400BadRequest,
@@ -129,7 +130,7 @@ internal sealed class McpCall(Exchange exchange, CallServices services) : Protoc
     /// <summary>A server may answer here for any call of the session that has this id.</summary>
     private bool MayIntervene()
     {
-        if (_request.Key is null || _listsTools)
+        if (_request.Key is null || _listsTools || (_pending is null && Inspection.Forecast(McpRules.Aside, Direction.Response).RequiresUnknown))
         {
             return Exchange.IsGoverned;
         }
@@ -155,13 +156,14 @@ internal sealed class McpCall(Exchange exchange, CallServices services) : Protoc
         if (operation is not null)
         {
             var refusal = Exchange.JudgeAction(operation)
+                ?? (message.Method == McpRules.ToolsCall ? services.Pins.Judge(Inspection, operation) : null)
                 ?? await McpRules.JudgeRequestAsync(Inspection, operation, body, services.Rules, Exchange.Ended);
             if (refusal is not null)
             {
                 return refusal;
             }
 
-            _pending = PendingCall.Of(operation, Inspection);
+            _pending = new PendingCall(operation, Inspection.Progress);
         }
 
         if (body.IsEdited)

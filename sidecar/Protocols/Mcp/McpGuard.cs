@@ -1,12 +1,12 @@
 using System.Text;
 using System.Threading.Channels;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Pipeline;
+using Rein.Sidecar.Core.Egress;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 
@@ -15,13 +15,15 @@ namespace Rein.Sidecar.Protocols.Mcp;
 /// <param name="services">The gate and the sessions.</param>
 /// <param name="request">What was posted. It is empty for a stream that was opened with GET.</param>
 /// <param name="own">The call that was posted, if the message was one.</param>
-internal sealed class McpGuard(Exchange exchange, CallServices services, RpcMessage request, PendingCall? own) : IEventGuard, IDisposable
+internal sealed class McpGuard(Exchange exchange, McpServices services, RpcMessage request, PendingCall? own) : IEventGuard, IDisposable
 {
     private const int MaxQueuedRefusals = 64;
 
     private SessionKey _session = McpCall.SessionOf(exchange, exchange.Context.Request.Headers[McpHeaders.SessionId].ToString());
 
     public required bool IsStrict { get; init; }
+
+    public required string? Credential { get; init; }
 
     public bool IsHolding => false;
 
@@ -74,34 +76,40 @@ internal sealed class McpGuard(Exchange exchange, CallServices services, RpcMess
     {
         using var body = new JsonBody(next.Data);
         var message = new RpcMessage(body.Root.IsArray ? throw new InvalidDataException("it is a JSON-RPC batch") : body.Root);
-        var refusal = message.IsResponse ? await JudgeAsync(body, cancellationToken) : null;
+        var refusal = await JudgeAsync(body, message.IsResponse, cancellationToken);
         if (refusal is not null && next.IsWhole)
         {
             return refusal;
+        }
+
+        // Only a result has a place for an error.
+        if (refusal is not null && !message.IsResponse)
+        {
+            return null;
         }
 
         output.Add(refusal is not null ? next.WithData(message.Refuse(refusal)) : body.IsEdited ? next.WithData(body.ToArray()) : next);
         return null;
     }
 
-    private async ValueTask<Refusal?> JudgeAsync(JsonBody response, CancellationToken cancellationToken)
+    private async ValueTask<Refusal?> JudgeAsync(JsonBody response, bool isResult, CancellationToken cancellationToken)
     {
         var snapshot = exchange.Agent.Snapshot;
         var results = new McpResults(_session, services, tool => snapshot.Judge(ForTool(tool)) is Permit);
-        if (request.Key is not null)
+        if (request.Key is not null && isResult)
         {
             var refusal = await results.JudgeAsync(exchange.Inspection, response, own, cancellationToken);
             Refusal ??= refusal;
             return refusal;
         }
 
-        // Such a stream stays open for hours, so each result gets the rules of its own moment, and its own record.
+        // Such a stream stays open for hours, so each message gets the rules of its own moment, and its own record.
         var started = services.Recorder.Start();
-        var inspection = new Inspection(exchange.Agent, snapshot.Config, exchange.Inspection.Connector) { Exchange = exchange };
+        var inspection = new Inspection(exchange.Agent, snapshot.Config, exchange.Inspection.Connector) { Carrier = exchange };
         var verdict = await results.JudgeAsync(inspection, response, null, cancellationToken);
         if (verdict is not null || inspection.Matches is not null)
         {
-            services.Recorder.Call(inspection, exchange.Flow.Attempt, verdict, exchange.Key?.Credential, started);
+            services.Recorder.Call(inspection, exchange.Flow.Attempt, verdict, Credential, started);
         }
 
         return verdict;

@@ -1,10 +1,10 @@
 using System.Buffers.Text;
 using System.Text;
 using Microsoft.AspNetCore.Http;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 

@@ -1,9 +1,10 @@
-using System.Buffers;
 using System.Text.Json;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 
@@ -16,9 +17,16 @@ internal static class McpRules
     /// <summary>What a server gave a client to send back unchanged when it repeats a call. It is often signed.</summary>
     public const string RequestState = "requestState";
 
-    private const string ToolsCall = "tools/call";
+    /// <summary>For what a server says that is no call's result.</summary>
+    public const string Aside = "mcp.message";
+
+    public const string ToolsCall = "tools/call";
+
     private const string ResourcesRead = "mcp.resources.read";
     private const string PromptsGet = "mcp.prompts.get";
+
+    /// <summary>What names a thing for the client to ask for, and so must not change.</summary>
+    private static readonly NameSet Addresses = new("uri uriTemplate name protocolVersion supportedVersions serverInfo capabilities icons logger");
 
     private static readonly string[] LinkFields = ["uri", "name", "title", "description"];
 
@@ -52,7 +60,7 @@ internal static class McpRules
         CancellationToken cancellationToken)
     {
         var message = new RpcMessage(body.Root);
-        using var operation = new Operation(name);
+        using var operation = new Operation(name) { Tool = message.Method == ToolsCall ? name : null };
         if (message.Method == ToolsCall)
         {
             operation.AddMembers(message.Params.Get("arguments"), body);
@@ -69,8 +77,9 @@ internal static class McpRules
     public static List<JsonElement> ContentOf(RpcMessage response)
     {
         // A finished task wraps the result of its call.
-        var result = response.Root.Get("result").Get("result") is { IsObject: true } wrapped ? wrapped : response.Root.Get("result");
-        var error = response.Root.Get("error");
+        var carried = response.Root.Get("result").Or(response.Params);
+        var result = carried.Get("result") is { IsObject: true } wrapped ? wrapped : carried;
+        var error = response.Root.Get("error").Or(carried.Get("error"));
         IEnumerable<JsonElement> blocks =
         [
             .. result.Get("content").Items,
@@ -89,6 +98,38 @@ internal static class McpRules
         return [.. values.SelectMany(JoinedText.StringsIn)];
     }
 
+    /// <summary>Those, and then the text in any field that Rein does not know.</summary>
+    public static List<JsonElement> AllTextOf(JsonBody message)
+    {
+        var texts = ContentOf(new RpcMessage(message.Root));
+        var known = texts.Select(message.OffsetOf).ToHashSet();
+        void Add(JsonElement value)
+        {
+            texts.AddRange(value.IsText && !known.Contains(message.OffsetOf(value)) ? [value] : []);
+            value.Items.ToList().ForEach(Add);
+            foreach (var member in value.Members.Where(member => !Markup.Is(member) && !IsAddress(member)))
+            {
+                Add(member.Value);
+            }
+        }
+
+        Add(message.Root);
+        return texts;
+    }
+
+    /// <summary>For what a server says that is no call's result: its logs, its progress, its own requests and its lists.</summary>
+    public static async ValueTask<Refusal?> JudgeAsideAsync(Inspection inspection, JsonBody body, RuleGate rules, CancellationToken cancellationToken)
+    {
+        if (!inspection.Forecast(Aside, Direction.Response).MayMatch || AllTextOf(body) is not [_, ..] content)
+        {
+            return null;
+        }
+
+        using var operation = new Operation(Aside, Direction.Response) { IsIncidental = true, CountsAlone = true };
+        operation.Add("method", new RpcMessage(body.Root).Method).AddJoined("content", content, body);
+        return await rules.JudgeAsync(inspection, operation, cancellationToken);
+    }
+
     public static async ValueTask<Refusal?> JudgeResultAsync(
         Inspection inspection,
         string name,
@@ -96,35 +137,17 @@ internal static class McpRules
         RuleGate rules,
         CancellationToken cancellationToken)
     {
-        if (!inspection.Forecast(name, Direction.Response, ["content"]).MayMatch || ContentOf(new RpcMessage(body.Root)) is not [_, ..] content)
+        if (!inspection.Forecast(name, Direction.Response, ["content"]).MayMatch || AllTextOf(body) is not [_, ..] content)
         {
             return null;
         }
 
         using var operation = new Operation(name, Direction.Response).AddJoined("content", content, body);
+        operation.Labelled = [.. JoinedText.LabelledIn(body.Root)];
         return await rules.JudgeAsync(inspection, operation, cancellationToken);
     }
 
-    /// <summary>Takes the tools that could never be called out of a list, so that the model does not try them.</summary>
-    public static void HideDeniedTools(Inspection inspection, JsonBody body, Func<string, bool> isAllowedAction)
-    {
-        var tools = body.Root.Get("result").Get("tools");
-        var kept = tools.Items
-            .Where(tool => tool.Get("name").Text is not { } name
-                || (isAllowedAction(name) && !inspection.Forecast(name, Direction.Request).IsSurelyDenied))
-            .ToList();
-        if (!tools.IsArray || kept.Count == tools.GetArrayLength())
-        {
-            return;
-        }
-
-        using var list = new PooledBuffer();
-        foreach (var tool in kept)
-        {
-            list.Write(list.Length == 0 ? [] : ","u8);
-            list.Write(tool.Raw);
-        }
-
-        body.Replace(tools, [(byte)'[', .. list.Written, (byte)']']);
-    }
+    private static bool IsAddress(JsonProperty member) =>
+        (Addresses.Has(member) && !(member.Value.IsText && member.Value.Raw.Contains((byte)' ')))
+        || member.Name.StartsWith("io.modelcontextprotocol/", StringComparison.Ordinal);
 }

@@ -1,19 +1,14 @@
 using System.Text.Json;
-using Rein.Policy;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Protocols.JsonRpc;
-using Rein.Sidecar.Rules;
 
 namespace Rein.Sidecar.Protocols.Mcp;
 
 /// <summary>A call whose result is yet to be judged.</summary>
 /// <param name="Operation">The tool, or another operation.</param>
-/// <param name="Latest">The evaluation of its arguments, which that of its result continues.</param>
-/// <param name="Approved">The rules by which a person has let it through.</param>
-internal sealed record PendingCall(string Operation, Evaluation? Latest, IReadOnlyList<(string Policy, string Rule)> Approved)
-{
-    public static PendingCall Of(string operation, Inspection inspection) => new(operation, inspection.Latest, inspection.Approved);
-}
+/// <param name="Progress">Where the rules left off with its arguments, and go on with its result.</param>
+internal sealed record PendingCall(string Operation, RuleProgress Progress);
 
 /// <summary>A conversation with an MCP server, within which ids are unique.</summary>
 internal readonly record struct SessionKey(string Agent, string Connector, string Session);
@@ -95,15 +90,16 @@ internal sealed class PendingCalls
         }
     }
 
-    /// <summary>The call behind the task that a request asks about. A task that is not known stands for an unknown method.</summary>
+    /// <summary>The call behind the task that a message is about. A task that is not known stands for an unknown method.</summary>
     public PendingCall? Behind(SessionKey session, RpcMessage request)
     {
-        if (request.Method is not ("tasks/get" or "tasks/result"))
+        if (request.Method is not ("tasks/get" or "tasks/result" or "notifications/tasks" or "notifications/tasks/status"))
         {
             return null;
         }
 
-        return Find(session with { Session = Tasks }, TaskIn(request.Params) ?? "").FirstOrDefault() ?? new PendingCall(McpRules.Unknown, null, []);
+        return Find(session with { Session = Tasks }, TaskIn(request.Params) ?? "").FirstOrDefault()
+            ?? new PendingCall(McpRules.Unknown, RuleProgress.None);
     }
 
     private static string? TaskIn(JsonElement map) => map.Get("taskId").Text;

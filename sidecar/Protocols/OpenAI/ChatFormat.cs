@@ -1,9 +1,14 @@
 using System.Text.Json;
 using Rein.Protos;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Core.Connectors;
+using Rein.Sidecar.Core.Pricing;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.Http;
 using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
 
 namespace Rein.Sidecar.Protocols.OpenAI;
 
@@ -13,6 +18,15 @@ internal sealed class ChatFormat : LlmFormat
     /// <summary>These count tokens in every stream, and may reject the option that asks for it.</summary>
     private static readonly string[] AlwaysCounting = ["mistral", "zhipu", "baichuan"];
 
+    private static readonly NameSet InRequest = new("model models messages prompt suffix input texts system tools functions stream_options "
+        + "tool_choice reasoning reasoning_effort verbosity user safety_identifier prompt_cache_key encoding_format input_type options");
+
+    private static readonly NameSet InMessage =
+        new("role content tool_calls function_call tool_call_id name tool_name reasoning reasoning_content thinking images");
+
+    private static readonly NameSet InReply = new("id object choices data");
+    private static readonly NameSet InChoice = new("message delta text finish_reason");
+
     public static ChatFormat Chat { get; } = new();
 
     public static ChatFormat Legacy { get; } = new();
@@ -21,8 +35,9 @@ internal sealed class ChatFormat : LlmFormat
 
     public override ConnectorProtocol Protocol => ConnectorProtocol.OpenAi;
 
-    /// <summary>A stream has no token counts unless it asks. Gives true if the request had to be edited.</summary>
-    public static bool AskForUsage(JsonBody request, string connector)
+    public override ErrorShape Errors => OpenAIErrors.Of;
+
+    public override bool AskForUsage(JsonBody request, string connector)
     {
         var options = request.Root.Get("stream_options"u8);
         if (options.Get("include_usage"u8).IsTrue || AlwaysCounting.Contains(connector))
@@ -49,7 +64,11 @@ internal sealed class ChatFormat : LlmFormat
         prompt.Fallbacks.AddRange(request.Get("models"u8).Items.Select(model => model.Text).OfType<string>());
         prompt.Streams = request.Get("stream"u8).IsTrue;
         prompt.MaxOutputTokens = new[] { request.Get("max_completion_tokens"u8).Count, request.Get("max_tokens"u8).Count }.Max();
-        prompt.ToolBytes = request.Get("tools"u8).Raw.Length + request.Get("functions"u8).Raw.Length;
+        prompt.Tier = ServiceTiers.Of(request.Get("service_tier"u8).Text);
+        prompt.AddTools(request.Get("tools"u8));
+        prompt.AddTools(request.Get("functions"u8));
+        prompt.AddContent("system", request.Get("system"u8));
+        prompt.AddOthers(request, InRequest);
 
         // Each prompt of a list gets its own choices.
         var prompts = request.Get("prompt"u8).Items.Count(item => item.IsText || item.IsArray);
@@ -87,11 +106,19 @@ internal sealed class ChatFormat : LlmFormat
                 reply.SetArguments(tool, arguments);
             }
 
+            reply.SetOthers(message, InMessage);
+            reply.SetOthers(choice, InChoice);
             ReadFinish(index, choice, reply);
         }
 
-        reply.Tally.IsFinal = OpenAIUsage.Read(whole.Get("usage"u8), reply.Tally);
+        reply.SetOthers(whole, InReply);
+        reply.Tally.IsFinal = ReadUsage(whole, reply.Tally);
     }
+
+    public override bool ReadUsage(JsonElement whole, TokenTally tally) => OpenAIUsage.ReadAll(whole, whole.Get("usage"u8), tally);
+
+    public override string? PathAt(ConnectorInfo connector, string[] path, string model) =>
+        connector.Provider?.PathFor(this == Chat ? "/chat/completions" : this == Legacy ? "/completions" : "/embeddings");
 
     public override void ReadEvent(JsonElement next, Reply reply)
     {
@@ -103,15 +130,30 @@ internal sealed class ChatFormat : LlmFormat
             usage = usage.Or(choice.Get("usage"u8));
         }
 
+        reply.SetOthers(next, InReply);
+
         // Some servers send running totals in every chunk. Those are final only once the model has stopped.
-        if (OpenAIUsage.Read(usage, reply.Tally))
+        if (OpenAIUsage.ReadAll(next, usage, reply.Tally))
         {
             reply.IsUsageOnly = !choices.Any();
             reply.Tally.IsFinal = reply.IsUsageOnly || reply.StopReason is not null;
         }
     }
 
-    public override NewEvent ErrorEvent(Refusal refusal) => new(null, ErrorBodies.OpenAI(refusal).ToUtf8());
+    /// <summary>OpenAI's reasoning models refuse the older name of the cap, and most of its imitators do not know the newer.</summary>
+    public override void CapOutput(JsonBody request, long tokens, string connector)
+    {
+        string[] names = ["max_completion_tokens", "max_tokens"];
+        var usual = connector == "openai" && this == Chat ? names[0] : names[1];
+        foreach (var name in names.Where(name => request.Root.Get(name).Exists).DefaultIfEmpty(usual))
+        {
+            request.Set(request.Root, name, tokens);
+        }
+    }
+
+    public override Continuation? NewContinuation(GovernedAgent agent) => this == Chat ? new ChatContinuation() : null;
+
+    public override NewEvent ErrorEvent(Refusal refusal) => new(null, OpenAIErrors.Of(refusal).ToUtf8());
 
     public override Completion? NewCompletion(string model, string id) => this == Embeddings ? null : new ChatCompletion(model, id, this == Legacy);
 
@@ -119,10 +161,12 @@ internal sealed class ChatFormat : LlmFormat
     {
         JsonBody.RefuseLookalikes(message, "role", "content");
         prompt.MessageCount++;
+        prompt.AddOthers(message, InMessage);
         var role = message.Get("role"u8).Text?.ToLowerInvariant();
         if (role is "tool" or "function")
         {
-            prompt.AddToolResult(message.Get("tool_call_id"u8).Text, message.Get("name"u8).Text, prompt.TextsIn(message.Get("content"u8)));
+            var name = message.Get("name"u8).Or(message.Get("tool_name"u8)).Text;
+            prompt.AddToolResult(message.Get("tool_call_id"u8).Text, name, prompt.TextsIn(message.Get("content"u8)));
             return;
         }
 
@@ -148,6 +192,9 @@ internal sealed class ChatFormat : LlmFormat
             var (tool, arguments) = ReadCall(new BlockKey(index, call.Get("index"u8).Count ?? position), call, reply);
             reply.AddArguments(tool, arguments);
         }
+
+        reply.AddOthers(index, delta, InMessage);
+        reply.SetOthers(choice, InChoice);
 
         // MiniMax and Perplexity also put the message so far in a chunk.
         var message = choice.Get("message"u8);

@@ -1,8 +1,8 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
 using Rein.Sidecar.Protocols.Llm;
-using Rein.Sidecar.Streams;
 
 namespace Rein.Sidecar.Protocols.OpenAI;
 
@@ -14,6 +14,8 @@ internal sealed class ResponsesCompletion(string model, string id) : Completion
     private string? _startedAs;
     private long _itemCount;
     private long _sequence;
+
+    public static string IdFor(string traceId) => $"resp_{traceId}";
 
     public override void Follow(JsonElement sent)
     {
@@ -54,7 +56,7 @@ internal sealed class ResponsesCompletion(string model, string id) : Completion
 
     private JsonObject Response(string status, params JsonNode?[] output) => new()
     {
-        ["id"] = _startedAs ?? $"resp_{id}",
+        ["id"] = _startedAs ?? IdFor(id),
         ["object"] = "response",
         ["created_at"] = TimeProvider.System.GetUtcNow().ToUnixTimeSeconds(),
         ["status"] = status,

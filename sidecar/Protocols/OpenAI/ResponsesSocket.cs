@@ -1,14 +1,15 @@
 using System.Net.WebSockets;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Metering;
-using Rein.Sidecar.Pipeline;
-using Rein.Sidecar.Streams;
-using Rein.Sidecar.Verdicts;
+using Microsoft.AspNetCore.Http;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.Http;
 
 namespace Rein.Sidecar.Protocols.OpenAI;
 
 /// <summary>Relays a Responses WebSocket. A refused turn ends with an error event, and the socket stays open for the next.</summary>
-internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, MessageSocket server, CallServices services)
+internal sealed class ResponsesSocket(Exchange exchange, string? credential, MessageSocket client, MessageSocket server, CallServices services)
 {
     private const int MaxOpenTurns = 256;
 
@@ -20,12 +21,12 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
 
     private int Limit => exchange.Agent.Snapshot.Config.Rules.MaxBodyBytes;
 
-    public static async ValueTask<Refusal?> RelayAsync(Exchange exchange, Stream upgraded, CallServices services)
+    public static async ValueTask<Refusal?> RelayAsync(Exchange exchange, UpstreamReply upgraded, CallServices services)
     {
-        using var server = MessageSocket.ToServer(upgraded);
+        using var server = MessageSocket.ToServer(upgraded.Body);
         using var client = await MessageSocket.AcceptAsync(exchange.Context);
-        exchange.IsAnswered = true;
-        return await new ResponsesSocket(exchange, client, server, services).RunAsync();
+        var refusal = await new ResponsesSocket(exchange, upgraded.Credential, client, server, services).RunAsync();
+        return refusal is null ? null : refusal with { IsDelivered = true };
     }
 
     private async Task<Refusal?> RunAsync()
@@ -57,11 +58,11 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
         return refusal;
     }
 
-    private static Refusal? RefusalFor(Task pump) => pump.Exception?.InnerException switch
+    private Refusal? RefusalFor(Task pump) => pump.Exception?.InnerException switch
     {
         InvalidDataException unreadable => Refusal.Unreadable("message", unreadable.Message),
-        OutOfMemoryException => Refusal.OutOfMemory,
-        _ => null,
+        null or WebSocketException or IOException or OperationCanceledException or ObjectDisposedException => null,
+        var error => services.Failures.Refuse(error),
     };
 
     private async Task SayFarewellAsync(Refusal refusal)
@@ -75,35 +76,64 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
     {
         while (await client.ReceiveAsync(Limit, cancellationToken) is var (bytes, type))
         {
-            var turn = new SocketTurn(exchange, services);
-            var isQueued = false;
-            try
-            {
-                var message = await turn.OpenAsync(bytes, cancellationToken);
-                if (turn.Refusal is { } refusal)
-                {
-                    await RefuseAsync(turn, refusal, cancellationToken);
-                    continue;
-                }
-
-                if (turn.AwaitsReply)
-                {
-                    Enqueue(turn);
-                    (turn.MayHaveRun, isQueued) = (true, true);
-                }
-
-                await server.SendAsync(message, type, cancellationToken);
-            }
-            finally
-            {
-                if (!isQueued)
-                {
-                    turn.Dispose();
-                }
-            }
+            await StartAsync(new SocketTurn(exchange, credential, services), bytes, type, cancellationToken);
         }
 
         await server.CloseLikeAsync(client, cancellationToken);
+    }
+
+    private async Task StartAsync(SocketTurn turn, byte[] bytes, WebSocketMessageType type, CancellationToken cancellationToken)
+    {
+        var isQueued = false;
+        try
+        {
+            var message = await turn.OpenAsync(bytes, cancellationToken);
+            if (turn.Refusal is { } refusal)
+            {
+                await RefuseAsync(turn, refusal, cancellationToken);
+                return;
+            }
+
+            if (turn.AwaitsReply)
+            {
+                Enqueue(turn);
+                (turn.MayHaveRun, isQueued) = (true, true);
+            }
+
+            await server.SendAsync(message, type, cancellationToken);
+        }
+        catch (Exception error) when (!isQueued)
+        {
+            var cause = error is InvalidDataException ? Refusal.Unreadable("message", error.Message) : Refusal.Of(error);
+            turn.Refusal ??= exchange.Flow.CutBy ?? cause;
+            throw;
+        }
+        finally
+        {
+            if (!isQueued)
+            {
+                turn.Dispose();
+            }
+        }
+    }
+
+    /// <summary>For a turn whose reply has ended. If feedback has withheld its end, the model is asked again, or else the client is told.</summary>
+    private async Task EndAsync(SocketTurn turn, CancellationToken cancellationToken)
+    {
+        turn.MayHaveRun = turn.HasBegun;
+        var denial = turn.Refusal is null ? turn.Denial : null;
+        var next = denial is null ? null : turn.FollowUp();
+        turn.Refusal ??= denial;
+        if (denial is not null && next is null)
+        {
+            await RefuseAsync(turn, denial, cancellationToken);
+        }
+
+        Finish(turn);
+        if (next is var (followUp, message))
+        {
+            await StartAsync(followUp, message, WebSocketMessageType.Text, cancellationToken);
+        }
     }
 
     private async Task FromServerAsync(CancellationToken cancellationToken)
@@ -111,10 +141,14 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
         var output = new List<StreamEvent>();
         while (await server.ReceiveAsync(Limit, cancellationToken) is var (bytes, type))
         {
-            var (kind, lane) = Label(bytes);
-            if (await TurnOfAsync(kind, lane, cancellationToken) is not { } turn)
+            var label = SocketLabel.Of(bytes);
+            if (await TurnOfAsync(label, cancellationToken) is not { } turn)
             {
-                await client.SendAsync(bytes, type, cancellationToken);
+                if (await SocketLabel.JudgeAsideAsync(exchange, services, bytes, cancellationToken) is { IsEmpty: false } aside)
+                {
+                    await client.SendAsync(aside, type, cancellationToken);
+                }
+
                 continue;
             }
 
@@ -131,33 +165,20 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
             }
 
             // The rest of a refused turn is read for its token counts, and not sent.
-            turn.HasBegun |= kind != "error";
+            turn.HasBegun |= label.Kind != "error";
             if (!turn.Guard.WantsRest)
             {
-                turn.MayHaveRun = turn.HasBegun;
-                Finish(turn);
+                await EndAsync(turn, cancellationToken);
             }
         }
 
         await client.CloseLikeAsync(server, cancellationToken);
     }
 
-    private static (string? Kind, string Lane) Label(byte[] message)
-    {
-        try
-        {
-            using var json = new JsonBody(message);
-            return (json.Root.Get("type").Text, json.Root.Get("stream_id").Text ?? "");
-        }
-        catch (InvalidDataException)
-        {
-            return (null, "");
-        }
-    }
-
     /// <summary>Null for an event that is about the connection, or that answers a message which was not a turn.</summary>
-    private async ValueTask<SocketTurn?> TurnOfAsync(string? kind, string lane, CancellationToken cancellationToken)
+    private async ValueTask<SocketTurn?> TurnOfAsync(SocketLabel label, CancellationToken cancellationToken)
     {
+        var lane = label.Lane;
         lock (_turns)
         {
             // A server that knows nothing of lanes leaves them out of its events.
@@ -167,13 +188,13 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
             }
         }
 
-        if (kind?.Split('.') is not (null or ["response", not "inject", ..]))
+        if (!label.IsOfAResponse)
         {
             return null;
         }
 
-        var adopted = new SocketTurn(exchange, services);
-        await adopted.AdoptAsync(lane, _latest, cancellationToken);
+        var adopted = new SocketTurn(exchange, credential, services);
+        await adopted.AdoptAsync(lane, _latest is { } before ? before with { Model = label.Model ?? before.Model } : null, cancellationToken);
         Enqueue(adopted);
         if (adopted.Refusal is { } refusal)
         {
@@ -185,9 +206,16 @@ internal sealed class ResponsesSocket(Exchange exchange, MessageSocket client, M
 
     private async Task RefuseAsync(SocketTurn turn, Refusal refusal, CancellationToken cancellationToken)
     {
-        foreach (var (_, data) in turn.Guard.EndWith(refusal))
+        // An error event ends a turn on a socket by itself.
+        foreach (var (name, data) in turn.Guard.EndWith(refusal).Where(next => next.Name != "response.failed"))
         {
             using var json = new JsonBody(data);
+            if (name == "error" && turn.MayHaveRun && refusal.Status == StatusCodes.Status403Forbidden)
+            {
+                // Codex asks again after any other status, and this turn has been billed.
+                json.Set(json.Root, "status", StatusCodes.Status400BadRequest);
+            }
+
             if (turn.Lane.Length > 0)
             {
                 json.Set(json.Root, "stream_id", JsonReading.Quote(turn.Lane));

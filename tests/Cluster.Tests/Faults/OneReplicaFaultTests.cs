@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
-using Rein.Operator.Cluster;
+using Rein.Operator.Settings;
 using static Rein.Cluster.Tests.Support.SteadyTraffic;
 
 namespace Rein.Cluster.Tests.Faults;

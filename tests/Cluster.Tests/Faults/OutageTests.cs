@@ -42,6 +42,10 @@ public sealed class OutageTests : IAsyncLifetime
         Assert.Contains("failed calling webhook", (await space.TryApplyAsync(Yaml.Key("x", "connector: stripe", "late"))).Failed());
         var slipped = await space.TryApplyAsync(Space.Pod("slipped", Space.Template("wary")));
 
+        // The verdicts above came through exec, so that does not depend on the operator. Into the sidecar it is refused, or finds no shell.
+        var intoSidecar = await Kubectl.TryAsync("exec", "-n", space.Name, "stopped", "-c", "rein-sidecar", "--", "sh", "-c", "true");
+        Assert.Contains(Installation.ServerMinor < 28 ? "executable file not found" : "failed calling webhook", intoSidecar.Failed());
+
         await Installation.ScaleOperatorAsync(1);
 
         await space.WaitEnforcedAsync();
@@ -58,5 +62,21 @@ public sealed class OutageTests : IAsyncLifetime
             await space.ExpectConditionAsync("agent/wary", "Enforced", "False SidecarMissing No sidecar in slipped");
             await space.ExpectEventAsync("has no sidecar, so it is not governed");
         }
+    }
+
+    [Fact]
+    public async Task PodThatIsForceDeletedWhileTheOperatorIsGone_StillHoldsUpTheProofOfABlock()
+    {
+        await using var space = await Space.CreateAsync(Allowed);
+        await space.StartAsync(Space.Pod("app", Space.Template(grace: 600)));
+        await space.ExpectConditionAsync($"agent/{Space.Agent}", "Enforced", "True Acknowledged");
+
+        await Installation.ScaleOperatorAsync(0);
+        await space.KubectlAsync("delete", "pod", "app", "--force", "--grace-period=0");
+        await space.ApplyAsync(Yaml.Agent(Space.Agent, "{blocked: true}"));
+        await Installation.ScaleOperatorAsync(1);
+
+        await space.ExpectConditionAsync($"agent/{Space.Agent}", "Enforced", "False PodLost Deleted, but may still be running: app.");
+        await space.ApplyAsync(Yaml.Agent(Space.Agent, "{blocked: false}"));
     }
 }

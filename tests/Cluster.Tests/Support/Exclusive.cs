@@ -7,3 +7,7 @@ public sealed class Exclusive;
 /// <summary>Tests that are exclusive too, and share one release with two replicas.</summary>
 [CollectionDefinition(DisableParallelization = true)]
 public sealed class OnTwoReplicas : ICollectionFixture<TwoReplicas>;
+
+/// <summary>Tests that are exclusive too, and share one release that is set up as a platform team would.</summary>
+[CollectionDefinition(DisableParallelization = true)]
+public sealed class OnHardenedRelease : ICollectionFixture<HardenedRelease>;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
-using Rein.Protos.Certificates;
-using Rein.Protos.Hosts;
+using Rein.Common.Certificates;
+using Rein.Common.Hosts;
 
 [assembly: AssemblyFixture(typeof(Rein.Cluster.Tests.Support.Installation))]
 [assembly: Xunit.v3.Parallelization(MaxThreads = 4)]
@@ -22,13 +22,23 @@ public sealed class Installation : IAsyncLifetime
     private const string Mocks = "mocks";
 
     private static readonly string[] Hosts =
-        ["api.openai.com", "api.stripe.com", "web.example.com", "pinned.example.com", "other.example.com"];
+    [
+        "api.openai.com", "api.anthropic.com", "generativelanguage.googleapis.com", "api.stripe.com", "web.example.com", "pinned.example.com",
+        "other.example.com",
+    ];
 
     private static string _folder = null!;
 
     private static string ValuesFile => Path.Combine(_folder, "values.json");
 
+    private static string Chart => Directory.GetFiles(_folder, "*.tgz").Single();
+
+    /// <summary>Set by <c>tests/run upgrade</c>. The tests then start from the last release's chart and images.</summary>
+    internal static string? ReleasedChart => Environment.GetEnvironmentVariable("REIN_TEST_RELEASED_CHART");
+
     internal static Provider Provider { get; private set; } = null!;
+
+    internal static string Version => typeof(HostName).Assembly.GetName().Version!.ToString(fieldCount: 3);
 
     internal static int ServerMinor { get; private set; }
 
@@ -58,7 +68,9 @@ public sealed class Installation : IAsyncLifetime
         await StartMocksAsync();
 
         // On a cluster that is used again, earlier tests have patched the CRDs.
-        await HelmAsync("helm", "upgrade", "--install", "--server-side=true", "--force-conflicts");
+        string[] install = ["upgrade", "--install", "--server-side=true", "--force-conflicts"];
+        string[] released = ["--set=operator.image.tag=released,sidecar.image.tag=released"];
+        await RunHelmAsync("helm", ReleasedChart ?? Chart, ReleasedChart is null ? install : [.. install, .. released]);
         await Kubectl.RunAsync("rollout", "status", "-n", Mocks, "deployment/upstream");
         await SettleAsync();
     }
@@ -73,19 +85,17 @@ public sealed class Installation : IAsyncLifetime
     }
 
     /// <summary>Installs or upgrades the release from the packaged chart with the tests' values, and waits as the README does.</summary>
-    internal static async Task<string> HelmAsync(string helm, params string[] verbAndFlags)
-    {
-        var chart = Directory.GetFiles(_folder, "*.tgz").Single();
-        string[] release = ["rein", chart, "-n", Namespace, "--create-namespace", "--wait", "--timeout", "3m", "--values", ValuesFile];
-        string[] command = [helm, "--kubeconfig", Kubectl.Kubeconfig, verbAndFlags[0], .. release, .. verbAndFlags[1..]];
-        return (await RunningProgram.RunAsync(command)).Succeeded();
-    }
+    internal static Task<string> HelmAsync(string helm, params string[] verbAndFlags) => RunHelmAsync(helm, Chart, verbAndFlags);
 
     internal static async Task RollBackAsync()
     {
         string[] command = ["helm", "--kubeconfig", Kubectl.Kubeconfig, "rollback", "rein", "-n", Namespace, "--wait", "--timeout", "3m"];
         (await RunningProgram.RunAsync(command)).Succeeded();
     }
+
+    /// <summary>The manifest of a Secret named tls, for a mock of a test's own at the outside names.</summary>
+    internal static async Task<string> MockCertificateAsync() =>
+        $"apiVersion: v1\nkind: Secret\nmetadata: {{name: tls}}\ndata: {await Kubectl.GetAsync(Mocks, "secret/tls", "{.data}")}\n---\n";
 
     /// <summary>Everything that has reached the mock upstream, as JSON lines.</summary>
     internal static Task<string> UpstreamLogAsync() => Kubectl.RunAsync("logs", "-n", Mocks, "deployment/upstream");
@@ -129,6 +139,13 @@ public sealed class Installation : IAsyncLifetime
             var probe = Yaml.Credential("{agents: [], hosts: [a.test], source: {secretKeyRef: {name: none, key: none}}}");
             await Kubectl.EventuallyAsync(async () => (await Kubectl.TryApplyAsync(Mocks, probe, "--dry-run=server")).Succeeded());
         }
+    }
+
+    private static async Task<string> RunHelmAsync(string helm, string chart, string[] verbAndFlags)
+    {
+        string[] release = ["rein", chart, "-n", Namespace, "--create-namespace", "--wait", "--timeout", "3m", "--values", ValuesFile];
+        string[] command = [helm, "--kubeconfig", Kubectl.Kubeconfig, verbAndFlags[0], .. release, .. verbAndFlags[1..]];
+        return (await RunningProgram.RunAsync(command)).Succeeded();
     }
 
     private static async Task StartMocksAsync()

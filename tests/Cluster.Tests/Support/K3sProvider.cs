@@ -14,10 +14,13 @@ internal sealed class K3sProvider : Provider
 
     public override (string Image, string[] Folders) Postgres => ("postgres:17-bookworm", []);
 
+    public override (string Bin, string Conf) CniFolders => ("/var/lib/rancher/k3s/data/cni", "/var/lib/rancher/k3s/agent/etc/cni/net.d");
+
     public override async Task StartAsync()
     {
         var archive = Path.Combine(_folder.FullName, "images.tar");
         string[] images = [Installation.OperatorImage, Installation.SidecarImage, Installation.WorkloadImage];
+        images = Installation.ReleasedChart is null ? images : [.. images, .. images[..2].Select(image => image.Replace(":test", ":released"))];
         (await RunningProgram.RunAsync(["docker", "save", "--output", archive, .. images])).Succeeded();
 
         _container = new K3sBuilder(Image).WithBindMount(archive, "/images.tar").Build();
@@ -64,9 +67,10 @@ internal sealed class K3sProvider : Provider
         await base.DisposeAsync();
     }
 
-    public override async Task OnNodeAsync(string script)
+    public override async Task<string> OnNodeAsync(string script)
     {
         var result = await _container.ExecAsync(["sh", "-ec", script]);
         Assert.True(result.ExitCode == 0, result.Stdout + result.Stderr);
+        return result.Stdout.Trim();
     }
 }

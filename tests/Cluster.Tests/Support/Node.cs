@@ -20,11 +20,35 @@ internal static class Node
         return status.Items("containerStatuses").Concat(status.Items("initContainerStatuses")).Single(each => each.Name() == container);
     }
 
+    /// <summary>Kills a container, and waits until it has started again and is ready.</summary>
+    public static async Task RestartAsync(string ns, string pod, string container)
+    {
+        var restarts = (int)(await StatusAsync(ns, pod, container))["restartCount"]!;
+        await KillAsync(ns, pod, container);
+        await Kubectl.EventuallyAsync(async () =>
+        {
+            var status = await StatusAsync(ns, pod, container);
+            Assert.Equal((restarts + 1, true), ((int)status["restartCount"]!, (bool)status["ready"]!));
+        });
+    }
+
+    /// <summary>Ends a pod's open connections to the operator's xDS port with a reset, and lets new ones through.</summary>
+    public static async Task ResetStreamsAsync(Space space, string pod)
+    {
+        var address = await space.GetAsync($"pod/{pod}", "{.status.podIP}");
+        var port = Operator.Settings.OperatorSettings.XdsPort;
+        var rule = $"FORWARD --source {address} --protocol tcp --dport {port} --jump REJECT --reject-with tcp-reset";
+        await Installation.Provider.OnNodeAsync($"iptables --wait --insert {rule}");
+        await Kubectl.EventuallyAsync(async () =>
+            Assert.Contains("No stream", await space.KubectlAsync("logs", pod, "-c", "rein-sidecar", "--tail=1")));
+        await Installation.Provider.OnNodeAsync($"iptables --wait --delete {rule}");
+    }
+
     /// <summary>Drops every packet between a pod and the operator's xDS port, with no reset. Gives the way to mend that.</summary>
     public static async Task<Func<Task>> CutOffAsync(Space space, string pod)
     {
         var address = await space.GetAsync($"pod/{pod}", "{.status.podIP}");
-        var port = Operator.Cluster.OperatorSettings.XdsPort;
+        var port = Operator.Settings.OperatorSettings.XdsPort;
         Task RulesAsync(string verb) => Installation.Provider.OnNodeAsync($"""
             iptables --wait --table raw --{verb} PREROUTING --source {address} --protocol tcp --dport {port} --jump DROP
             iptables --wait --table raw --{verb} PREROUTING --destination {address} --protocol tcp --sport {port} --jump DROP

@@ -8,10 +8,13 @@ internal abstract class Provider : IAsyncDisposable
     /// <summary>An image to run PostgreSQL in, and the node's folders that it needs for that.</summary>
     public abstract (string Image, string[] Folders) Postgres { get; }
 
+    /// <summary>The container runtime's CNI folders.</summary>
+    public abstract (string Bin, string Conf) CniFolders { get; }
+
     public abstract Task StartAsync();
 
-    /// <summary>Runs a shell script as root on the node. It must succeed.</summary>
-    public abstract Task OnNodeAsync(string script);
+    /// <summary>Runs a shell script as root on the node. It must succeed. Gives its output.</summary>
+    public abstract Task<string> OnNodeAsync(string script);
 
     /// <summary>Makes outside names resolve to a Service.</summary>
     public abstract Task MapHostsAsync(string ns, string service, IReadOnlyList<string> hosts);
@@ -34,9 +37,13 @@ internal sealed class TestClusterProvider : Provider
     public override (string Image, string[] Folders) Postgres =>
         (Installation.WorkloadImage, ["/usr/lib/postgresql", "/usr/lib/x86_64-linux-gnu", "/usr/share/postgresql", "/usr/share/zoneinfo"]);
 
+    public override (string Bin, string Conf) CniFolders => ("/opt/cni/bin", "/etc/cni/net.d");
+
+    public static string[] Command(params string[] arguments) => [Repository.PathOf("tests/cluster/testcluster"), .. arguments];
+
     public override Task StartAsync() => Task.CompletedTask;
 
-    public override Task OnNodeAsync(string script) => RunAsync("node", "sh", "-ec", script);
+    public override Task<string> OnNodeAsync(string script) => RunAsync("node", "sh", "-ec", script);
 
     public override Task MapHostsAsync(string ns, string service, IReadOnlyList<string> hosts) =>
         Kubectl.RunAsync("annotate", "--overwrite", "-n", ns, "service", service, $"testcluster/hosts={string.Join(' ', hosts)}");
@@ -45,6 +52,5 @@ internal sealed class TestClusterProvider : Provider
 
     public override Task InterruptApiAsync() => RunAsync("crash-api");
 
-    private static async Task RunAsync(params string[] arguments) =>
-        (await RunningProgram.RunAsync([Repository.PathOf("tests/cluster/testcluster"), .. arguments])).Succeeded();
+    private static async Task<string> RunAsync(params string[] arguments) => (await RunningProgram.RunAsync(Command(arguments))).Succeeded();
 }

@@ -35,12 +35,34 @@ internal sealed class Space : IAsyncDisposable
         return $"{{metadata: {{{metadata}}}, spec: {{terminationGracePeriodSeconds: {grace}, containers: [{container}], {spec}}}}}";
     }
 
+    /// <summary>The same, meeting the restricted Pod Security profile.</summary>
+    public static string RestrictedTemplate(string script = Idle, string spec = "", string annotations = "")
+    {
+        const string Container = "securityContext: {allowPrivilegeEscalation: false, capabilities: {drop: [ALL]}}";
+        const string Pod = "securityContext: {runAsNonRoot: true, runAsUser: 1000, seccompProfile: {type: RuntimeDefault}}";
+        return Template(Agent, script, $"{Pod}, {spec}", annotations).Replace("{name: app, ", $"{{name: app, {Container}, ");
+    }
+
     public static string Pod(string name, string? template = null) =>
         "# pod\n{apiVersion: v1, kind: Pod, " + (template ?? Template())[1..].Replace("metadata: {", $"metadata: {{name: {name}, ") + "\n---\n";
 
     public static string Deployment(int replicas, string? template = null) =>
         $"apiVersion: apps/v1\nkind: Deployment\nmetadata: {{name: app}}\n"
         + $"spec: {{replicas: {replicas}, selector: {{matchLabels: {{app: app}}}}, template: {template ?? Template()}}}\n---\n";
+
+    public Task<string> EnforcePodSecurityAsync(string profile) =>
+        Kubectl.RunAsync("label", "--overwrite", "namespace", Name, $"pod-security.kubernetes.io/enforce={profile}");
+
+    public Task<Outcome> ReinAsync(params string[] arguments) => Person.Administrator.ReinAsync([.. arguments, "-n", Name]);
+
+    /// <summary>The name of an Approval, once one is pending.</summary>
+    public async Task<string> PendingApprovalAsync()
+    {
+        var id = "";
+        await Kubectl.EventuallyAsync(async () =>
+            Assert.NotEmpty(id = await GetAsync("approvals", "{.items[?(@.status.state==\"Pending\")].metadata.name}")));
+        return id;
+    }
 
     public Task ApplyAsync(string yaml) => Kubectl.ApplyAsync(Name, yaml);
 

@@ -1,11 +1,15 @@
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
+using Rein.Common.Certificates;
+using Rein.Common.Hosts;
 
 namespace Rein.Cluster.Tests.Support;
 
-/// <summary>The release as it is meant for production, with PostgreSQL and two replicas, under steady traffic.</summary>
+/// <summary>The release as it is meant for production, with PostgreSQL over TLS and two replicas, under steady traffic.</summary>
 public sealed class TwoReplicas : SteadyTraffic
 {
-    internal static readonly string[] Values = ["--set=operator.replicas=2", "--set=ledger.postgres.secretName=postgres"];
+    internal static readonly string[] Values =
+        ["--set=operator.replicas=2", "--set=ledger.postgres.secretName=postgres", "--set=ledger.postgres.ca.secretName=postgres"];
 
     /// <summary>It waits while the file /data/down exists, so that a test decides how long an outage lasts.</summary>
     private const string Server = """
@@ -13,9 +17,10 @@ public sealed class TwoReplicas : SteadyTraffic
         while [ -e /data/down ]; do sleep 0.2; done
         if [ ! -d $PGDATA ]; then
           initdb --username rein --auth trust --encoding UTF8 --no-locale --no-sync
-          echo 'host all all all trust' >>$PGDATA/pg_hba.conf
+          echo 'hostssl all all all trust' >>$PGDATA/pg_hba.conf
         fi
-        exec postgres -h '*' -k /data
+        (umask 077 && echo "$CERTIFICATE" >$PGDATA/server.crt && echo "$KEY" >$PGDATA/server.key)
+        exec postgres -h '*' -k /data -c ssl=on
         """;
 
     internal Space Database { get; private set; } = null!;
@@ -28,12 +33,15 @@ public sealed class TwoReplicas : SteadyTraffic
         }
 
         Database = await Space.CreateAsync();
-        await Database.StartAsync(Postgres());
+        var (host, now) = ($"postgres.{Database.Name}.svc", DateTimeOffset.UtcNow);
+        using var authority = CertificateFactory.CreateAuthority("Database", now, TimeSpan.FromDays(2));
+        using var certificate = CertificateFactory.CreateServer(authority, [HostName.Parse(host)], now, TimeSpan.FromDays(1));
+        await Database.StartAsync(Postgres(certificate));
         await Kubectl.ApplyAsync(Installation.Namespace, $$"""
             apiVersion: v1
             kind: Secret
             metadata: {name: postgres}
-            stringData: {uri: "postgres://rein@postgres.{{Database.Name}}.svc/postgres"}
+            stringData: {uri: "postgres://rein@{{host}}/postgres", ca.crt: {{Quote(authority.ExportCertificatePem())}} }
             """);
         await Installation.HelmAsync("helm", ["upgrade", "--force-conflicts", .. Values]);
         await Installation.SettleAsync(replicas: 2);
@@ -51,7 +59,9 @@ public sealed class TwoReplicas : SteadyTraffic
         }
     }
 
-    private static string Postgres()
+    private static string Quote(string text) => JsonValue.Create(text).ToJsonString();
+
+    private static string Postgres(X509Certificate2 certificate)
     {
         var (image, folders) = Installation.Provider.Postgres;
         var volumes = folders.Select((path, index) => $"{{name: host-{index}, hostPath: {{path: {path}}}}}");
@@ -73,6 +83,9 @@ public sealed class TwoReplicas : SteadyTraffic
                 image: {{image}}
                 imagePullPolicy: IfNotPresent
                 command: {{new JsonArray("sh", "-ec", Server).ToJsonString()}}
+                env:
+                - {name: CERTIFICATE, value: {{Quote(certificate.ExportCertificatePem())}} }
+                - {name: KEY, value: {{Quote(CertificateFactory.ExportKeyPem(certificate))}} }
                 volumeMounts: [{name: data, mountPath: /data}, {{string.Join(", ", mounts)}}]
                 readinessProbe: {tcpSocket: {port: 5432}, periodSeconds: 1}
             """;

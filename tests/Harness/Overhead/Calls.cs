@@ -56,6 +56,16 @@ internal static class Calls
         return Request(messages, streams: false);
     }
 
+    public static string OneText(int bytes)
+    {
+        var text = string.Concat(Enumerable.Repeat("A line of a Build Log.\n", bytes / 24));
+        return Request([new JsonObject { ["role"] = "tool", ["tool_call_id"] = "call_0", ["content"] = text }], streams: false);
+    }
+
+    /// <summary>Its index is several times its own size.</summary>
+    public static string TokenIds(int bytes) =>
+        $$"""{"model":"bench-model","max_tokens":256,"prompt":[{{string.Join(',', Enumerable.Repeat(1234, bytes / 5))}}]}""";
+
     private static JsonArray Opening() =>
     [
         new JsonObject

@@ -25,7 +25,7 @@ internal sealed class Child : IDisposable
         _process.BeginErrorReadLine();
     }
 
-    public int Id => _process.Id;
+    public bool HasExited => _process.HasExited;
 
     public TimeSpan CpuTime => _process.TotalProcessorTime;
 

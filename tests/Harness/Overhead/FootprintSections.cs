@@ -9,6 +9,9 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
     private const int Requests = 1_000_000;
     private const int Starts = 9;
 
+    /// <summary>What the runtime takes of the chart's memory limit.</summary>
+    private const long PodHeapBytes = 384 << 20;
+
     /// <summary>The collector moves resident memory by about this much from one reading to the next.</summary>
     private const double FlatWithin = 1.05;
 
@@ -49,6 +52,24 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
             var (early, late) = (readings[..quarter].Percentile(50), readings[^quarter..].Percentile(50));
             var figure = $"{early:N1} MB in the first quarter, {late:N1} MB in the last, {peak:N1} MB at the peak";
             report.Add("Resident memory over a million requests", figure, "Flat, and 64 MB", late <= early * FlatWithin && peak <= 64);
+        }
+    }
+
+    /// <summary>More large calls than its heap has room for. It may refuse some, and must not end.</summary>
+    public async Task BurstAsync()
+    {
+        (string Name, string Body)[] bodies =
+        [
+            ("4 MB conversations", Calls.Conversation(4_000_000)),
+            ("one 12 MB text", Calls.OneText(12_000_000)),
+            ("6 MB of token ids", Calls.TokenIds(6_000_000)),
+        ];
+        foreach (var (name, body) in bodies)
+        {
+            using var sidecar = await sidecars.StartAsync(Sidecars.Governed, heapLimit: PodHeapBytes);
+            var (answered, refused) = await wrk.OverloadAsync(sidecar, new Load(Upstream.Reading, body, Connections: 6, Seconds: 6));
+            var peak = sidecar.Process!.HasExited ? "and then it ended" : $"{sidecar.Process.PeakMegabytes:N0} MB at the peak";
+            report.Add($"A burst of {name}", $"{answered:N0} answered, {refused:N0} refused, {peak}");
         }
     }
 

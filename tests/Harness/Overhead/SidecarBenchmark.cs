@@ -27,6 +27,7 @@ internal static class SidecarBenchmark
         var sections = new Dictionary<string, Func<Task>>
         {
             ["throughput"] = speed.ThroughputAsync,
+            ["release"] = speed.BesideReleaseAsync,
             ["latency"] = speed.LatencyAsync,
             ["tls"] = speed.TlsAsync,
             ["large"] = speed.LargeAsync,
@@ -34,7 +35,7 @@ internal static class SidecarBenchmark
             ["memory"] = footprint.MemoryAsync,
             ["soak"] = footprint.SoakAsync,
             ["start"] = footprint.StartAsync,
-            ["layout"] = new HotMethods(workspace, sidecars, reading, wrk, report).WriteAsync,
+            ["burst"] = footprint.BurstAsync,
         };
         if (names.Except(sections.Keys).FirstOrDefault() is { } unknown)
         {

@@ -1,11 +1,11 @@
 using System.Diagnostics;
 using System.Net;
 using Microsoft.Extensions.DependencyInjection;
+using Rein.Common.Pods;
 using Rein.Operator.Credentials.Storage;
+using Rein.Operator.Hosting.Standalone;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Reports;
-using Rein.Operator.Standalone;
-using Rein.Protos.Pods;
 
 namespace Rein.Harness.Overhead;
 
@@ -14,6 +14,10 @@ internal sealed class Sidecars(Workspace workspace, StandaloneOperator hosted, R
 {
     public const string EgressOnly = "egress-only";
     public const string Governed = "governed";
+
+    /// <summary>The folders that <c>tests/bench</c> publishes to.</summary>
+    public const string Current = "sidecar";
+    public const string Released = "released";
 
     private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(20);
 
@@ -35,22 +39,23 @@ internal sealed class Sidecars(Workspace workspace, StandaloneOperator hosted, R
     }
 
     /// <summary>Gives a new sidecar, once it is ready, to a measurement. The governed one's client never has the key.</summary>
-    public async Task<T> WithAsync<T>(string agent, Func<Subject, Task<T>> measure)
+    public async Task<T> WithAsync<T>(string agent, Func<Subject, Task<T>> measure, string build = Current)
     {
         var before = await UsageAsync(agent);
-        using var sidecar = await StartAsync(agent);
+        using var sidecar = await StartAsync(agent, build);
         var result = await measure(sidecar);
         await CheckLedgerAsync(agent, sidecar.Answered, before);
         return result;
     }
 
     /// <summary>Starts with empty volumes, so that it makes its CA and trust files as in a new pod.</summary>
-    public async Task<Subject> StartAsync(string agent)
+    public async Task<Subject> StartAsync(string agent, string build = Current, long heapLimit = 0)
     {
         Array.ForEach([.. Directory.GetFiles(PodContract.PrivateDirectory), .. Directory.GetFiles(PodContract.TrustDirectory)], File.Delete);
         var process = new Child(
             Cores.Subject,
-            [workspace.Installed("sidecar/rein-sidecar"), "run"],
+            [workspace.Installed($"{build}/rein-sidecar"), "run"],
+            ("DOTNET_GCHeapHardLimit", $"{heapLimit:X}"),
             (PodContract.AgentVariable, agent),
             (PodContract.NamespaceVariable, hosted.Namespace),
             (PodContract.ClusterDomainVariable, "cluster.local"),

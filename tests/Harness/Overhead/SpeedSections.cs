@@ -4,6 +4,7 @@ namespace Rein.Harness.Overhead;
 internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Report report)
 {
     private const int Rounds = 7;
+    private const int PairedRounds = 19;
     private const string ChartPath = "docs/images/throughput.svg";
 
     public async Task ThroughputAsync()
@@ -38,6 +39,25 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
             string[] names = [nginx.Name, yarp.Name, "Rein, egress rules and audit", "Rein, governed", portkey.Name, mitmproxy.Name];
             var bars = names.Zip(samples, (name, sample) => (name, sample.Rate)).ToList();
             await File.WriteAllTextAsync(ChartPath, Chart.Draw("Requests a second on one core: 1 KB chat calls, 32 connections", bars));
+        }
+    }
+
+    /// <summary>The machine drifts by more than the difference, so each short round is compared with its own neighbour.</summary>
+    public async Task BesideReleaseAsync()
+    {
+        var load = new Load(Upstream.Plain, Calls.Small(), Connections: 32, Seconds: 1);
+        foreach (var agent in (string[])[Sidecars.EgressOnly, Sidecars.Governed])
+        {
+            var pairs = new List<(Sample Released, Sample Current)>();
+            while (pairs.Count < PairedRounds)
+            {
+                pairs.Add((await RunSidecarAsync(agent, load, Sidecars.Released), await RunSidecarAsync(agent, load)));
+            }
+
+            var share = pairs.Select(pair => pair.Current.Rate / pair.Released.Rate).Percentile(50);
+            var (released, current) = (Sample.Median(pairs.ConvertAll(pair => pair.Released)), Sample.Median(pairs.ConvertAll(pair => pair.Current)));
+            report.Add($"The last release, {agent}", Describe(released));
+            report.Add($"This commit, {agent}", $"{Describe(current)}: {share:N2} of the release", "0.9 of the release", share >= 0.9);
         }
     }
 
@@ -104,15 +124,20 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
     }
 
     /// <summary>A warm-up is not counted towards a rate. In it a new sidecar reads the system's roots and takes its first lease.</summary>
-    private Task<Sample> RunSidecarAsync(string agent, Load load) => sidecars.WithAsync(agent, async sidecar =>
+    private Task<Sample> RunSidecarAsync(string agent, Load load, string build = Sidecars.Current)
     {
-        if (load.Connections > 1)
+        async Task<Sample> MeasureAsync(Subject sidecar)
         {
-            await wrk.RunAsync(sidecar, load with { Seconds = load.Upstream == Upstream.Tls ? 2 : 1 });
+            if (load.Connections > 1)
+            {
+                await wrk.RunAsync(sidecar, load with { Seconds = load.Upstream == Upstream.Tls ? 2 : 1 });
+            }
+
+            return await wrk.RunAsync(sidecar, load);
         }
 
-        return await wrk.RunAsync(sidecar, load);
-    });
+        return sidecars.WithAsync(agent, MeasureAsync, build);
+    }
 
     private void AddShare(string measure, Sample sidecar, Sample nginx, double target)
     {

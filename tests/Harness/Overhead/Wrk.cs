@@ -22,6 +22,25 @@ internal sealed class Wrk(Workspace workspace, Report report)
 {
     public async Task<Sample> RunAsync(Subject subject, Load load)
     {
+        var (requests, failed, duration, median, cpu) = await CountAsync(subject, load);
+        report.Require(requests > 0 && failed == 0, $"{subject.Name} answered {requests:N0} calls, and {failed:N0} failed.");
+        subject.Answered += Math.Max(0, requests - failed);
+
+        var sample = new Sample(requests * 1e6 / duration, median / 1000.0, cpu.TotalMicroseconds / requests);
+        await Console.Error.WriteLineAsync(
+            $"{subject.Name,-30}{sample.Rate,8:N0} a second, median {sample.MedianMs:N3} ms, {sample.CpuMicroseconds:N0} µs of CPU each");
+        return sample;
+    }
+
+    /// <summary>For a load under which refusals are expected.</summary>
+    public async Task<(long Answered, long Refused)> OverloadAsync(Subject subject, Load load)
+    {
+        var counts = await CountAsync(subject, load);
+        return (Math.Max(0, counts.Requests - counts.Failed), counts.Failed);
+    }
+
+    private async Task<(long Requests, long Failed, long Duration, long Median, TimeSpan Cpu)> CountAsync(Subject subject, Load load)
+    {
         var dial = subject.Dial(load.Upstream);
         var headers = subject.Headers.Append($"Authorization: Bearer {subject.Key}").SelectMany(header => new[] { "--header", header });
         string[] command =
@@ -34,7 +53,7 @@ internal sealed class Wrk(Workspace workspace, Report report)
         var cpuBefore = subject.Process?.CpuTime;
         using var wrk = new Child(Cores.Load, command, ("BODY", body), ("DIAL_HOST", $"{dial.Address}"), ("DIAL_PORT", $"{dial.Port}"));
         var output = await wrk.ReadOutputAsync();
-        var cpu = (subject.Process?.CpuTime - cpuBefore) ?? TimeSpan.Zero;
+        var cpu = subject.Process is { HasExited: false } running ? running.CpuTime - cpuBefore!.Value : TimeSpan.Zero;
 
         if (output.TrimEnd().Split('\n')[^1].Split(' ') is not ["result", .. var fields])
         {
@@ -42,14 +61,7 @@ internal sealed class Wrk(Workspace workspace, Report report)
         }
 
         var numbers = Array.ConvertAll(fields, field => long.Parse(field, CultureInfo.InvariantCulture));
-        var (requests, failed, duration, median) = (numbers[0], numbers[1], numbers[2], numbers[3]);
-        report.Require(requests > 0 && failed == 0, $"{subject.Name} answered {requests:N0} calls, and {failed:N0} failed.");
-        subject.Answered += Math.Max(0, requests - failed);
-
-        var sample = new Sample(requests * 1e6 / duration, median / 1000.0, cpu.TotalMicroseconds / requests);
-        await Console.Error.WriteLineAsync(
-            $"{subject.Name,-30}{sample.Rate,8:N0} a second, median {sample.MedianMs:N3} ms, {sample.CpuMicroseconds:N0} µs of CPU each");
-        return sample;
+        return (numbers[0], numbers[1], numbers[2], numbers[3], cpu);
     }
 }
 

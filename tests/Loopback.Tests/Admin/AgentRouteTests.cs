@@ -46,7 +46,7 @@ public sealed class AgentRouteTests
         var gone = new TcpServer();
         var ledger = new LedgerOptions { Postgres = $"Host=127.0.0.1;Port={gone.EndPoint.Port};Username=rein" };
         gone.Dispose();
-        await using var mesh = await TestMesh.StartAsync(Allowed, options => options with { Ledger = ledger });
+        await using var mesh = await TestMesh.StartAsync(Allowed, options => options.WithOperator(hosted => hosted with { Ledger = ledger }));
 
         await mesh.SetStatusAsync("blocked");
 

@@ -2,8 +2,8 @@ using System.Net;
 using System.Net.Http.Json;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Rein.Operator.Approvals;
-using Rein.Sidecar.Config;
+using Rein.Operator.Settings;
+using Rein.Sidecar.ControlPlane;
 
 namespace Rein.Loopback.Tests.Approving;
 
@@ -111,7 +111,8 @@ public sealed class ApprovalTests
     public async Task Expiry_Denies_AndTheApprovalIsCleanedUp()
     {
         var brief = new ApprovalSettings { Retention = "1ms" };
-        await using var mesh = await TestMesh.StartAsync(People.HoldsPayments("approvalTimeout: 1s"), options => options with { Approvals = brief });
+        await using var mesh = await TestMesh.StartAsync(
+            People.HoldsPayments("approvalTimeout: 1s"), options => options.WithOperator(hosted => hosted with { Approvals = brief }));
 
         var response = await mesh.PayAsync();
 
@@ -144,7 +145,7 @@ public sealed class ApprovalTests
         await mesh.PendingAsync();
         var xdsIsStalled = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var xdsMayGoOn = new TaskCompletionSource();
-        mesh.Mesh.SidecarServices.GetRequiredService<ConfigReceiver>().Compiled += _ =>
+        mesh.Mesh.Sidecar.Services.GetRequiredService<ConfigReceiver>().Compiled += _ =>
         {
             xdsIsStalled.TrySetResult();
             xdsMayGoOn.Task.Wait(TimeSpan.FromSeconds(30));
@@ -178,7 +179,8 @@ public sealed class ApprovalTests
     public async Task CallsBeyondTheCap_AreDeniedAtOnce()
     {
         var capped = new ApprovalSettings { MaxPending = 2 };
-        await using var mesh = await TestMesh.StartAsync(People.HoldsPayments(), options => options with { Approvals = capped });
+        await using var mesh = await TestMesh.StartAsync(
+            People.HoldsPayments(), options => options.WithOperator(hosted => hosted with { Approvals = capped }));
 
         var paying = Enumerable.Range(0, 6).Select(amount => mesh.PayAsync($$"""{"amount":{{amount}}}""")).ToList();
 

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using Rein.Cli.Standalone;
+using Rein.Common.Files;
 
 namespace Rein.Loopback.Tests.Commands;
 
@@ -73,7 +73,7 @@ public sealed class OnCallTests
         await following.WaitForAsync($"agent.block  Agent/billing-agent  by {Environment.UserName}");
         Assert.Equal(3, following.Output.Trim().Split('\n').Length);
         Assert.Matches(@"billing-agent +gpt-4o +1 +0 +5 +2 +\$0\.0000", (await mesh.ReinAsync("usage")).Succeeded());
-        Assert.Matches("(?s)ok +agents.*ok +admin API.*ok +ledger", (await mesh.ReinAsync("doctor")).Succeeded());
+        Assert.Matches("(?s)ok +agents.*ok +admin API.*ok +ledger.* prices .*days? old", (await mesh.ReinAsync("doctor")).Succeeded());
     }
 
     [Fact]

@@ -6,9 +6,9 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Rein.Cli.Standalone;
 using Rein.Loopback.Tests.Credentials.Mocks;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Ledger.Reports;
-using Rein.Operator.Resources;
 using Rein.Operator.Status;
 using Rein.Operator.Telemetry;
 using static Rein.Loopback.Tests.Credentials.Mocks.SourceRig;
@@ -154,6 +154,12 @@ public sealed class MarkerTests
 
     private static string ReadShared(string path)
     {
+        // A lock is an empty file that cannot be opened.
+        if (new FileInfo(path).Length == 0)
+        {
+            return "";
+        }
+
         using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
         return reader.ReadToEnd();
     }
@@ -168,8 +174,7 @@ public sealed class MarkerTests
             (environment[$"ALONE_{index}"], environment[$"WITHIN_{index}"]) = (secret, $"https://user:{secret}@a.test");
         }
 
-        var catalog = rig.Mesh.Mesh.Operator.Catalog;
-        ChildEnvironment.Govern(environment, catalog, catalog.FindAgent(new ObjectKey("default", TestMesh.Agent))!, 1, rig.Mesh.StateDirectory);
+        ChildEnvironment.Govern(environment, rig.Mesh.Mesh.Operator.SetupOf(TestMesh.Agent), 1, rig.Mesh.StateDirectory);
         return environment.Values.OfType<string>();
     }
 

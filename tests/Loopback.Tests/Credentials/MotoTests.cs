@@ -33,7 +33,7 @@ public sealed class MotoTests
             + Credential("ssm", "parameter: /app/key", "hosts: [ssm.test]")
             + Credential("wrong", "secretId: app", "hosts: [wrong.test]", secret: "wrong")
             + Credential("role", "roleArn: 'arn:aws:iam::123456789012:role/agents'", signsForMoto),
-            options => options with { CredentialEndpoints = new AllowedEndpoints([url]) });
+            options => options.WithOperator(hosted => hosted with { CredentialEndpoints = new AllowedEndpoints([url]) }));
         mesh.Upstream.Ports[port] = new IPEndPoint(IPAddress.Loopback, port);
 
         foreach (var (host, value) in new[] { ("manager.test", "from-secrets-manager"), ("ssm.test", "from-ssm") })

@@ -2,6 +2,7 @@ using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rein.Loopback.Tests.Credentials.Mocks;
 using Rein.Operator.Credentials.Fetching;
+using Rein.Operator.Settings;
 using static Rein.Loopback.Tests.Credentials.Mocks.SourceRig;
 
 namespace Rein.Loopback.Tests.Credentials;
@@ -9,6 +10,7 @@ namespace Rein.Loopback.Tests.Credentials;
 public sealed class SourceTests
 {
     private const string AccessToken = $"access-{Providers.Marker}-1";
+    private const string Federation = $"endpoint: '$GRPC', loginEndpoint: '$URL', provider: {MockGoogle.Provider}";
     private const string VaultValue = $"vault-{Providers.Marker}-1";
 
     [Theory]
@@ -23,6 +25,9 @@ public sealed class SourceTests
     [InlineData($"gcp: {{{Gcp}}}", MockGoogle.AccessToken, 3599)]
     [InlineData($"gcp: {{{Gcp}, secret: projects/shop/secrets/app}}", MockGoogle.Value, null)]
     [InlineData($"gcp: {{{Gcp}, secret: projects/shop/secrets/app/versions/1, field: key}}", MockGoogle.Value, null)]
+    [InlineData($"gcp: {{{Federation}, federatedToken: $SECRET(oidc)}}", MockGoogle.AccessToken, 1800)]
+    [InlineData($"gcp: {{{Federation}, federatedToken: $SECRET(oidc), secret: projects/shop/secrets/app}}", MockGoogle.Value, null)]
+    [InlineData($"vault: {{{Vault}, path: identity/oidc/token/app, token: $SECRET(vault)}}", VaultValue, 300)]
     [InlineData("command: [echo, 'a $HOME; b']", "a $HOME; b", null)]
     [InlineData($"vault: {{{Vault}, path: kv/app, token: {{command: [echo, {MockVault.Login}]}}}}", VaultValue, null)]
     public async Task Source_GivesItsValue_AndItsExpiry(string source, string value, int? seconds)
@@ -46,6 +51,7 @@ public sealed class SourceTests
     [InlineData($"aws: {{{Aws}, secretId: app, accessKeyId: $SECRET(aws-id), secretAccessKey: $SECRET(oidc)}}", "InvalidSignatureException")]
     [InlineData($"gcp: {{{Gcp}, secret: projects/shop/secrets/other}}", "Secret Manager answered NotFound")]
     [InlineData("gcp: {serviceAccountKey: {command: [echo, '{\"type\": \"external_account\"}']}}", "not a JSON key of the type service_account")]
+    [InlineData($"gcp: {{{Federation}, federatedToken: $SECRET(vault)}}", "Google answered 400 to the login.")]
     [InlineData("command: [sh, -c, 'exit 3']", "'sh' exited with code 3.")]
     [InlineData("command: [pass show openai]", "Each argument is an item of its own")]
     [InlineData("command: [printf, 'one\\ntwo']", "the value cannot go into a header.")]
@@ -129,7 +135,7 @@ public sealed class SourceTests
         await using var server = await MockUpstream.StartAsync();
         server.Handler = context => context.Response.WriteAsync("from a private CA");
         server.CertificateName = certificateName;
-        using var handler = new SourceHandler(AllowedEndpoints.All, hasBundle ? MockUpstream.CaBundle : "");
+        using var handler = new SourceHandler(AllowedEndpoints.All, new Outbound(hasBundle ? MockUpstream.CaBundle : ""));
         using var client = handler.CreateClient();
 
         var call = client.GetStringAsync($"https://127.0.0.1:{server.TlsPort}/");

@@ -1,10 +1,10 @@
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
+using Rein.Common.Channels;
 using Rein.Loopback.Tests.Credentials.Mocks;
 using Rein.Protos;
-using Rein.Protos.Xds;
-using Rein.Sidecar.Config;
+using Rein.Sidecar.Governance.Agents;
 using static Rein.Loopback.Tests.Credentials.Mocks.SourceRig;
 
 namespace Rein.Loopback.Tests.Credentials;
@@ -34,7 +34,7 @@ public sealed class TokenExchangeTests
         await using var rig = await StartAsync(Credential(Exchange), providers => providers.OAuth.BeforeAnswer = () => release.Task);
 
         var calls = Task.WhenAll(Enumerable.Range(0, 8).Select(_ => SentForAsync(rig, "user-a")));
-        var agents = rig.Mesh.Mesh.SidecarServices.GetRequiredService<AgentDirectory>();
+        var agents = rig.Mesh.Mesh.Sidecar.Services.GetRequiredService<AgentDirectory>();
         await Eventually.Holds(() => Assert.Equal(8, agents.All.Sum(agent => agent.OpenFlows)));
         release.SetResult();
 

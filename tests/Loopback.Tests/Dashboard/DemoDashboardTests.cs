@@ -34,7 +34,7 @@ public sealed class DemoDashboardTests(Browser browser) : IClassFixture<Browser>
     {
         var light = await browser.OpenAsync(url);
         await Expect(light.GetByRole(AriaRole.Meter).And(light.Locator(":has(.nearing)"))).ToBeVisibleAsync(new() { Timeout = 180_000 });
-        await light.Locator("#agents li", new() { HasText = "research-agent" }).GetByRole(AriaRole.Button).ClickAsync();
+        await light.Locator("#agents li", new() { HasText = "research-agent" }).GetByText("Block").ClickAsync();
         await light.GetByRole(AriaRole.Dialog).GetByLabel("Reason").FillAsync("Posting to a paste site");
         await light.ScreenshotAsync(new() { Path = Path.Combine(folder, "confirm.png") });
         await light.Keyboard.PressAsync("Enter");
@@ -49,7 +49,7 @@ public sealed class DemoDashboardTests(Browser browser) : IClassFixture<Browser>
         await dark.ScreenshotAsync(new() { Path = Path.Combine(folder, "dashboard-dark.png") });
 
         var phone = await browser.OpenAsync(url, width: 390, height: 2000);
-        await Expect(phone.Locator(".timeline")).ToBeVisibleAsync();
+        await Expect(phone.Locator("#usage .timeline")).ToBeVisibleAsync();
         await phone.ScreenshotAsync(new() { Path = Path.Combine(folder, "dashboard-phone.png") });
     }
 }

@@ -3,6 +3,7 @@ using System.Text;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Reports;
 using Rein.Operator.Ledger.Storage;
+using Rein.Operator.Settings;
 using Rein.Operator.Xds;
 
 namespace Rein.Loopback.Tests.Ledger;
@@ -30,7 +31,7 @@ public sealed class AuditTrailTests
     [Fact]
     public void ReleasedMigrations_NeverChange()
     {
-        string[] pinned = ["4ab3176cc2681ef1"];
+        string[] pinned = ["4ab3176cc2681ef1", "1167d6c7d0b1de6b"];
 
         Assert.Equal(pinned, Migrations.Steps.Select(step => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(step)))[..16]));
     }
@@ -86,7 +87,7 @@ public sealed class AuditTrailTests
     public async Task Retention_RemovesOldRecords_AndTheRestStillVerify(string kind)
     {
         using var test = await SignedAsync(kind);
-        using var checkpoints = new Checkpoints(test.Store, Key, test.Time);
+        using var checkpoints = new Checkpoints(test.Store, Key, new Outbound(), test.Time);
         var start = test.Time.GetUtcNow();
         test.Time.Advance(TimeSpan.FromDays(10));
         await new AuditTrail(test.Store, test.Time).AppendAsync("spool", 7, Records(test, 7, count: 2), default);
@@ -172,7 +173,7 @@ public sealed class AuditTrailTests
     private static async Task<TestStore> SignedAsync(string kind)
     {
         var test = new TestStore(kind);
-        using var checkpoints = new Checkpoints(test.Store, Key, test.Time);
+        using var checkpoints = new Checkpoints(test.Store, Key, new Outbound(), test.Time);
         await new AuditTrail(test.Store, test.Time).AppendAsync("spool", 1, Records(test, 1, count: 6), default);
         await checkpoints.SignHeadAsync(default);
         return test;

@@ -1,8 +1,8 @@
 using System.Text;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Ledger.Limits;
 using Rein.Operator.Manifests;
-using Rein.Operator.Resources;
 using Rein.Protos;
 
 namespace Rein.Loopback.Tests.Ledger;
@@ -89,7 +89,7 @@ public sealed class BookTests
         async Task<long> WaitAfterAsync(int seconds, string connector = "openai")
         {
             test.Time.Advance(TimeSpan.FromSeconds(seconds));
-            return (await book.TakeAsync(catalog, Bot, connector, default)).Refused?.RetryAfterMs ?? 0;
+            return (await book.TakeAsync(catalog, Bot, connector, run: "", default)).Refused?.RetryAfterMs ?? 0;
         }
 
         Assert.Equal(0, await WaitAfterAsync(0));

@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
 using Rein.Cli.Grants;
-using Rein.Cli.Standalone;
-using Rein.Operator.Standalone;
-using Rein.Sidecar.Config;
+using Rein.Common.Files;
+using Rein.Operator.Hosting.Standalone;
+using Rein.Sidecar.ControlPlane;
+using Rein.Sidecar.Core.Records;
 using Rein.Sidecar.Hosting;
-using Rein.Sidecar.Records;
 
 namespace Rein.Loopback.Tests.Ledger;
 

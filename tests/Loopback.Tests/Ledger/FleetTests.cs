@@ -1,7 +1,7 @@
 using System.Text.RegularExpressions;
+using Rein.Common;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Reports;
-using Rein.Protos;
 
 namespace Rein.Loopback.Tests.Ledger;
 

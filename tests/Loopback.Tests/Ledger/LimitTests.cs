@@ -2,9 +2,9 @@ using System.Net;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
+using Rein.Common;
+using Rein.Operator.Api;
 using Rein.Operator.Ledger.Limits;
-using Rein.Operator.Resources;
-using Rein.Protos;
 
 namespace Rein.Loopback.Tests.Ledger;
 

@@ -6,7 +6,7 @@ using System.Text.RegularExpressions;
 using CsvHelper;
 using Dapper;
 using Microsoft.Extensions.DependencyInjection;
-using Rein.Cli.Standalone;
+using Rein.Common.Files;
 using Rein.Operator.Ledger;
 using Rein.Operator.Ledger.Audit;
 using Rein.Operator.Ledger.Reports;
@@ -91,7 +91,8 @@ public sealed class RecordTests
             CheckpointInterval = TimeSpan.FromMilliseconds(50),
             CheckpointWebhook = new Uri($"http://127.0.0.1:{outside.PlainPort}/"),
         };
-        await using var mesh = await TestMesh.StartAsync("", options => options with { Ledger = ledger, ConfigureLogging = _ => { } });
+        await using var mesh = await TestMesh.StartAsync(
+            "", options => options.WithOperator(hosted => hosted with { Ledger = ledger }) with { ConfigureLogging = _ => { } });
 
         await mesh.VerdictAsync("http://a.test/");
 
@@ -111,7 +112,8 @@ public sealed class RecordTests
         await mesh.RestartAsync();
         Task<Outcome> AuditAsync(params string[] arguments) => ReinCli.RunAsync(["audit", .. arguments, "--state", mesh.StateDirectory]);
 
-        using var csv = new CsvReader(new StringReader((await AuditAsync("export", "--format", "csv", "-A")).Succeeded()), CultureInfo.InvariantCulture);
+        using var csv =
+            new CsvReader(new StringReader((await AuditAsync("export", "--format", "csv", "-A")).Succeeded()), CultureInfo.InvariantCulture);
         var rows = csv.GetRecords<dynamic>().Select(row => ((string)row.model, (string)row.cost_usd)).ToList();
         Assert.Equal([($"'{Hostile}", "unknown"), ("my-model", "0.1001")], rows);
         Assert.Equal(

@@ -1,7 +1,7 @@
 using Dapper;
 using Microsoft.Extensions.Time.Testing;
 using Npgsql;
-using Rein.Cli.Standalone;
+using Rein.Common.Files;
 using Rein.Operator.Ledger;
 using Rein.Operator.Ledger.Storage;
 
@@ -38,7 +38,7 @@ internal sealed class TestStore : IDisposable
         _folder.Dispose();
     }
 
-    private static string CreateDatabase()
+    public static string CreateDatabase()
     {
         var server = Environment.GetEnvironmentVariable("REIN_TEST_POSTGRES");
         Assert.SkipWhen(server is null, "There is no PostgreSQL server. tests/run starts one, and names it in REIN_TEST_POSTGRES.");

@@ -19,7 +19,8 @@ public sealed class SlackTests : IAsyncLifetime
     {
         _slack = await Receiver.StartAsync();
         var settings = new NotificationSettings(Slack: new SlackSettings(new Uri($"{_slack.Url}/hook"), Secret, [Approver]));
-        _mesh = await TestMesh.StartAsync(People.HoldsPayments(), options => options with { Notifications = settings });
+        _mesh = await TestMesh.StartAsync(
+            People.HoldsPayments(), options => options.WithOperator(hosted => hosted with { Notifications = settings }));
     }
 
     public async ValueTask DisposeAsync()

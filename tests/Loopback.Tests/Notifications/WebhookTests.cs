@@ -16,7 +16,8 @@ public sealed class WebhookTests
         var variables = new Dictionary<string, string> { ["REIN_WEBHOOK_URL"] = receiver.Url, ["REIN_WEBHOOK_SECRET"] = secret };
         var settings = NotificationSettings.Read(variables.GetValueOrDefault);
         var budget = Yaml.Policy("{egress: {allow: [{connector: openai}]}, limits: {budgets: [{name: tiny, tokens: 1, per: Total}]}}", "budget");
-        await using var mesh = await TestMesh.StartAsync(People.HoldsPayments() + budget, options => options with { Notifications = settings });
+        await using var mesh = await TestMesh.StartAsync(
+            People.HoldsPayments() + budget, options => options.WithOperator(hosted => hosted with { Notifications = settings }));
 
         var paying = mesh.PayAsync();
         await mesh.DecideAsync((string)(await receiver.FirstAsync("approval.pending")).Json["data"]!["id"]!, "approve");

@@ -11,10 +11,10 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Rein.Protos.Certificates;
-using Rein.Protos.Hosts;
-using Rein.Sidecar.Forwarding;
+using Rein.Common.Certificates;
+using Rein.Common.Hosts;
 using Rein.Sidecar.Hosting;
+using Rein.Sidecar.Io.Network;
 
 namespace Rein.Loopback.Tests.Support;
 

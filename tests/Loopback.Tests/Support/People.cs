@@ -1,5 +1,7 @@
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
+using Rein.Cli.Standalone;
+using Rein.Operator.Hosting.Standalone;
 
 namespace Rein.Loopback.Tests.Support;
 
@@ -47,6 +49,9 @@ internal static class People
 
     public static async Task SetStatusAsync(this TestMesh mesh, string status, string? reason = null) =>
         (await mesh.Admin().PutAsJsonAsync($"agents/{TestMesh.Agent}", new { status, reason })).EnsureSuccessStatusCode();
+
+    public static MeshOptions WithOperator(this MeshOptions options, Func<StandaloneOptions, StandaloneOptions> configure) =>
+        options with { ConfigureOperator = hosted => configure(options.ConfigureOperator(hosted)) };
 
     public static Task<Outcome> ReinAsync(this TestMesh mesh, params string[] arguments) =>
         ReinCli.RunAsync([.. arguments, "--state", mesh.StateDirectory]);

@@ -4,12 +4,14 @@ using System.Threading.Channels;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Time.Testing;
 using Rein.Cli.Standalone;
-using Rein.Sidecar.Ledger;
-using Rein.Sidecar.Limits;
-using Rein.Sidecar.Metering;
-using Rein.Sidecar.Protocols;
-using Rein.Sidecar.Rules;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Calls;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Calls;
+using Rein.Sidecar.Governance.Limits;
+using Rein.Sidecar.Governance.Metering;
+using Rein.Sidecar.Governance.Outside;
+using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Protocols.Http;
 
 namespace Rein.Loopback.Tests.Support;
 
@@ -43,13 +45,17 @@ internal sealed class Probes
     /// <summary>Waits for a call to be held. Completing the source with null approves it.</summary>
     public Task<(HeldCall Call, TaskCompletionSource<Refusal?> Decision)> NextHeldAsync() => _held.Reader.ReadAsync().AsTask().InTime();
 
-    private sealed class Metering(Probes probes, LimitGate limits, Budgets budgets) : Meter(limits, budgets)
+    private sealed class Metering(Probes probes, Budgets budgets) : Meter(budgets)
     {
         public override ValueTask<Verdict> AdmitAsync(Inspection inspection, ModelCall call, CancellationToken cancellationToken)
         {
             var settled = new ConcurrentQueue<Usage>();
             probes.Metered.Enqueue((call, settled));
-            var ticket = new Ticket(usage => settled.Enqueue(inspection.Usage = usage));
+            var ticket = new Ticket(usage =>
+            {
+                inspection.NoteSpending(usage, costUsd: null);
+                settled.Enqueue(usage);
+            });
             return ValueTask.FromResult<Verdict>(probes.Limit is { } refusal ? refusal : ticket);
         }
     }
@@ -64,7 +70,7 @@ internal sealed class Probes
         }
     }
 
-    private sealed class Watching(Probes probes, LedgerClient ledger, TimeProvider time) : LoopDetector(ledger, time)
+    private sealed class Watching(Probes probes, ILedger ledger, TimeProvider time) : LoopDetector(ledger, time)
     {
         public override Refusal? Judge(Inspection inspection, ToolCall call)
         {

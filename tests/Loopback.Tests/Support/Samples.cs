@@ -1,5 +1,5 @@
 using System.Text;
-using Rein.Sidecar.Records;
+using Rein.Sidecar.Core.Records;
 
 namespace Rein.Loopback.Tests.Support;
 

@@ -8,8 +8,10 @@ using Microsoft.Extensions.Logging;
 using Rein.Cli.Grants;
 using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
+using Rein.Common;
+using Rein.Common.Files;
 using Rein.Policy.Documents;
-using Rein.Sidecar.Records;
+using Rein.Sidecar.Core.Records;
 
 namespace Rein.Loopback.Tests.Support;
 
@@ -147,7 +149,7 @@ internal sealed class TestMesh : IAsyncDisposable
         {
             Mesh = await StandaloneMesh.StartAsync(configure?.Invoke(options) ?? options);
         }
-        catch (Operator.Standalone.InvalidManifestsException)
+        catch (UserException)
         {
             Assert.Fail(string.Join('\n', Diagnostics));
         }

@@ -1,10 +1,9 @@
 using Rein.Cli.Grants;
 using Rein.Loopback.Tests.Ledger;
-using Rein.Loopback.Tests.Llm.Mocks;
-using Rein.Operator.Approvals;
+using Rein.Loopback.Tests.Protocols.Llm.Mocks;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Storage;
-using Rein.Operator.Resources;
-using Rein.Operator.Standalone;
+using Rein.Operator.Hosting.Standalone;
 
 namespace Rein.Loopback.Tests.Surface;
 

@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Rein.Cli.Grants;
 using Rein.Loopback.Tests.Ledger;
 using Rein.Operator.Credentials.Storage;
+using Rein.Operator.Ledger;
 using Rein.Operator.Ledger.Audit;
 
 namespace Rein.Loopback.Tests.Surface;
@@ -24,7 +25,7 @@ internal static class StoredState
     public static string Manifests => Chats.Budget("10") + People.HoldsPayments().Replace("name: test", "name: payments");
 
     /// <summary>Starts a mesh on a copy of a stored folder, or with null on one that holds only the keys.</summary>
-    public static async Task<TestMesh> StartAsync(string? release)
+    public static async Task<TestMesh> StartAsync(string? release, LedgerOptions? ledger = null)
     {
         var mesh = await TestMesh.StartAsync(Manifests);
         mesh.Upstream.Handler = Chats.AnswerAsync;
@@ -37,7 +38,7 @@ internal static class StoredState
                 Copy(Path.Combine(Root, release), options.StateDirectory);
             }
 
-            return options;
+            return options.WithOperator(hosted => hosted with { Ledger = ledger ?? hosted.Ledger });
         });
         return mesh;
     }

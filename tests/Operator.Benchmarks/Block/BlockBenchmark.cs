@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using k8s;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Benchmarks.Block;
 
@@ -17,7 +17,8 @@ internal static class BlockBenchmark
     private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(12);
 
-    public static async Task RunAsync(string kubeconfig)
+    /// <summary>A turn is one of several in a run, so it is shorter, and kills no leader.</summary>
+    public static async Task RunAsync(string kubeconfig, bool isTurn)
     {
         using var deadline = new CancellationTokenSource(Patience);
         using var api = Connect(kubeconfig);
@@ -30,7 +31,7 @@ internal static class BlockBenchmark
         await using var stage = new Stage(api);
         await stage.StartAsync(deadline.Token);
 
-        var watchPath = $"{ResourceKind.Agent.PathIn(stage.Agent.Namespace)}?watch=true";
+        var watchPath = $"{ResourceKind.Agent.PathIn(stage.Agent.Namespace)}?watch=true&resourceVersion=0";
         await using var events = watcher.WatchAsync(watchPath, deadline.Token).GetAsyncEnumerator();
         await using var verdicts = api.WatchAsync(stage.LogPath, deadline.Token).GetAsyncEnumerator();
         await SeenAsync(events, blocked: false);
@@ -47,9 +48,10 @@ internal static class BlockBenchmark
             return ((watched - sent).TotalMilliseconds, (answered - sent).TotalMilliseconds);
         }
 
-        Report.Progress($"Blocking and unblocking {WarmUpRounds + Rounds} times");
+        var total = WarmUpRounds + (isTurn ? Rounds / 2 : Rounds);
+        Report.Progress($"Blocking and unblocking {total} times");
         var rounds = new List<(double Watched, double Answered)>();
-        while (rounds.Count < WarmUpRounds + Rounds)
+        while (rounds.Count < total)
         {
             rounds.Add(await FlipAsync(blocked: true));
             await FlipAsync(blocked: false);
@@ -57,6 +59,10 @@ internal static class BlockBenchmark
 
         Report.Progress($"The first block took {rounds[0].Answered:F1} ms, and the bare watch {rounds[0].Watched:F1} ms");
         Print(rounds[WarmUpRounds..]);
+        if (isTurn)
+        {
+            return;
+        }
 
         await new FailoverBenchmark(api, deadline.Token).RunAsync(async blocked =>
         {

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Rein.Operator.Api;
 using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
 
 namespace Rein.Operator.Benchmarks.Block;
 
@@ -50,7 +50,7 @@ internal sealed class Stage(KubeApi api) : IAsyncDisposable
         await api.DeleteAsync(NamespacePath, CancellationToken.None);
     }
 
-    private static JsonObject Core(string kind, string name) =>
+    public static JsonObject Core(string kind, string name) =>
         new() { ["apiVersion"] = "v1", ["kind"] = kind, ["metadata"] = new JsonObject { ["name"] = name } };
 
     private static JsonObject Pod()

@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
+using Rein.Common.Pods;
+using Rein.Operator.Api;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
-using Rein.Protos.Pods;
 
 namespace Rein.Operator.Benchmarks.Scale;
 

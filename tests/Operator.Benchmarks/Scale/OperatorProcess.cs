@@ -5,20 +5,18 @@ using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
+using Rein.Common.Certificates;
+using Rein.Operator.Api;
 using Rein.Operator.Certificates;
-using Rein.Operator.Cluster;
 using Rein.Operator.Compiling;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Enforcement;
+using Rein.Operator.Hosting.Cluster;
 using Rein.Operator.Kube;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
 using Rein.Operator.Status;
 using Rein.Operator.Telemetry;
-using Rein.Operator.Validation;
 using Rein.Operator.Xds;
 using Rein.Protos;
-using Rein.Protos.Certificates;
 
 namespace Rein.Operator.Benchmarks.Scale;
 
@@ -62,7 +60,7 @@ internal sealed class OperatorProcess(Distributor distributor, ResourceSource re
     private static Change<Resource> Read(JsonNode json, Catalog catalog)
     {
         var kind = ResourceKind.Named((string?)json["kind"])!;
-        var before = catalog.Find(kind, ResourceReader.ReadMeta(json).Key);
+        var before = catalog.Find(kind, ObjectMeta.Of(json).Key);
         var after = ResourceSource.Read(kind, json, before);
         return after.IsValid ? new Change<Resource>(after.Key, before, after) : throw new FormatException(Problem.Join(after.Errors));
     }
@@ -94,7 +92,7 @@ internal sealed class OperatorProcess(Distributor distributor, ResourceSource re
     /// <summary>Gives the timestamp of the last ACK, once the census that status is written from agrees that it was the last.</summary>
     private async Task<long> ApplyAsync(JsonObject resource)
     {
-        var scope = ChangeScope.Of(ResourceKind.Named((string?)resource["kind"])!, ResourceReader.ReadMeta(resource).Key);
+        var scope = ChangeScope.Of(ResourceKind.Named((string?)resource["kind"])!, ObjectMeta.Of(resource).Key);
         var awaited = Fleet.PodsPerAgent * (scope.Agent is null ? pods.Agents.Count : 1);
         var lastAck = new TaskCompletionSource<long>(TaskCreationOptions.RunContinuationsAsynchronously);
         void OnReport(StreamReport report, string? peer)

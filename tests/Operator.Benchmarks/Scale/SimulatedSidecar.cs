@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 using Rein.Protos;
 using Rein.Protos.Xds;
 

@@ -30,7 +30,7 @@ public sealed class CompilationTests
     [InlineData("rules: [deny]", "rules[0]", "Expected a map")]
     [InlineData("rules: [{name: a, acton: deny}]", "rules[0].acton", "Did you mean 'action'?")]
     [InlineData("rules: [{name: a}]", "rules[0].action", "required")]
-    [InlineData("rules: [{name: a, action: allow}]", "rules[0].action", "Use one of: log, redact, require_approval, deny.")]
+    [InlineData("rules: [{name: a, action: allow}]", "rules[0].action", "Use one of: log, redact, require_approval, deny, mark.")]
     [InlineData("rules: [{name: No_Way, action: deny}]", "rules[0].name", "lowercase letters")]
     [InlineData("rules: [{name: a, action: log}, {name: a, action: log}]", "rules[1].name", "already used by rules[0]")]
     [InlineData("rules: [{name: a, action: log, match: {operation: 'a['}}]", "rules[0].match.operation", "not a valid glob")]

@@ -1,5 +1,4 @@
 using Rein.Policy.Cel;
-using Rein.Policy.Cel.Runtime;
 using Rein.Policy.Cel.Syntax;
 using Rein.Policy.Cel.Values;
 using Rein.Policy.Documents;

@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Rein.Policy.Authoring;
 using Rein.Policy.Documents;
 using Rein.Policy.Files;
-using Rein.Policy.Packs;
 using Rein.Policy.Tests.Scanning;
 using static Rein.Policy.Tests.Harness;
 
@@ -17,7 +17,8 @@ public sealed class BuiltInPackTests
         var options = new RuleFileOptions { Packs = Path.Combine(Repository.Root, "policy", "Packs") };
         var references = string.Join(", ", BuiltInPacks.Names.Select(name => $"{{name: {name}}}"));
 
-        Assert.Equal(["destructive-commands", "github-readonly", "linear-readonly", "pii", "secrets"], BuiltInPacks.Names.Order());
+        Assert.Equal(["coding-agent", "destructive-commands", "github-readonly", "linear-readonly", "pii", "prompt-injection", "secrets"],
+            BuiltInPacks.Names.Order());
         Assert.Equal<Diagnostic>([], PolicyEngine.Parse($"{{scope: a, packs: [{references}]}}", options).Warnings);
     }
 

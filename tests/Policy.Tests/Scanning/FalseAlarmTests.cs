@@ -21,11 +21,24 @@ public sealed class FalseAlarmTests
     [InlineData("git clone git@example.com:a/b; npm i react@18.2.0 @scope/name; <img src=\"logo@2x.png\">; y = w@x.transpose()")]
     [InlineData("pi is 3.4111111111111111, the offset +0.123456789 or +12.34567890, the sizes 4096 2048 1024 512, order 123-456-7890")]
     [InlineData("40FF 4111 1111 1111 1111 111A")]
+    [InlineData("const token = oauth2AccessTokenForUser;")]
+    [InlineData("secret = base64EncodedS3SigningKey")]
+    [InlineData("secretAccessKey: StorageMountStaticAuthenticationSettings")]
+    [InlineData("password = userIdToPasswordMap_v2")]
+    [InlineData("api_key = sha256HashOfTheClientCertificate")]
+    [InlineData("DATABASE_URL=postgres://app:devpassword1@localhost/app")]
+    [InlineData("amqp://user:password@localhost:5672 or mysql://root:changeme@db/shop")]
     public void OrdinaryText_HasNoFindings(string text)
     {
         Assert.Empty(SecretScanner.Scan(text));
         Assert.Empty(PersonalDataScanner.Scan(text));
     }
+
+    [Theory]
+    [InlineData("http://user:pass:word@example.com")]
+    [InlineData("http://user:pass%40@example.com")]
+    [InlineData("https://abc:123@example.org/")]
+    public void SimplePasswordAtAnExampleHost_IsNoSecret(string text) => Assert.Empty(SecretScanner.Scan(text));
 
     [Theory]
     [InlineData("policy", "*.cs")]

@@ -1,5 +1,4 @@
-using Rein.Operator.Approvals;
-using Rein.Operator.Resources;
+using Rein.Operator.Api;
 
 namespace Rein.Unit.Tests.Approving;
 

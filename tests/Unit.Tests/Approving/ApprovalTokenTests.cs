@@ -1,7 +1,7 @@
 using Microsoft.IdentityModel.JsonWebTokens;
+using Rein.Common.Approvals;
 using Rein.Operator.Ledger.Audit;
 using Rein.Protos;
-using Rein.Protos.Approvals;
 
 namespace Rein.Unit.Tests.Approving;
 

@@ -1,10 +1,10 @@
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Rein.Operator.Admin.Access;
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Notifications;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
+using Rein.Operator.Settings;
+using static Rein.Unit.Tests.Chart.Helm;
 
 namespace Rein.Unit.Tests.Chart;
 
@@ -62,6 +62,11 @@ public sealed class ChartTests
     [InlineData("upstreamCABundle=/path/to/ca.pem", "upstreamCABundle")]
     [InlineData("credentials.allowedEndpoints={vault.test}", "allowedEndpoints")]
     [InlineData("operator.certificateLifetime=soon", "certificateLifetime")]
+    [InlineData("operator.image.digest=latest", "digest")]
+    [InlineData("operator.ports.health=9443", "operator.ports")]
+    [InlineData("sidecar.readOnlyHostPaths={/}", "readOnlyHostPaths")]
+    [InlineData("sidecar.readOnlyHostPaths={/mnt/../etc}", "readOnlyHostPaths")]
+    [InlineData("ledger.postgres.ca.secretName=a,ledger.postgres.ca.configMapName=b", "ledger.postgres.ca")]
     public async Task BadValue_IsRefusedByName(string setting, string name) =>
         Assert.Contains(name, (await TemplateAsync("helm", "--set", setting)).Failed());
 
@@ -124,10 +129,4 @@ public sealed class ChartTests
         Assert.Equal("U01,U02", container.Variable(NotificationSettings.SlackApprovers));
         Assert.Contains("needs notifications.slack.secretName", (await TemplateAsync("helm", "--set", Approvers)).Failed());
     }
-
-    private static Task<Outcome> TemplateAsync(string helm, params string[] flags) =>
-        RunningProgram.RunAsync([Tools.Need(helm), "template", "rein", "charts/rein", "--namespace", "rein-system", .. flags]);
-
-    private static async Task<IReadOnlyList<JsonNode>> RenderAsync(params string[] flags) =>
-        Documents.All((await TemplateAsync("helm", flags)).Succeeded());
 }

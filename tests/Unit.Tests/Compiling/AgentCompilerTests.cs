@@ -1,6 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Credentials.Reading;
-using Rein.Operator.Resources;
 using Rein.Operator.Status;
 using Rein.Protos;
 

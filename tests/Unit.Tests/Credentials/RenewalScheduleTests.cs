@@ -1,5 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Renewal;
-using Rein.Operator.Resources;
 
 namespace Rein.Unit.Tests.Credentials;
 

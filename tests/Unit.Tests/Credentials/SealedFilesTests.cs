@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using Rein.Cli.Standalone;
+using Rein.Common.Files;
 using Rein.Operator.Credentials.Storage;
 
 namespace Rein.Unit.Tests.Credentials;

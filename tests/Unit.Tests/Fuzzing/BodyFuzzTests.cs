@@ -2,9 +2,9 @@ using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
 using Microsoft.AspNetCore.WebUtilities;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
 using Rein.Sidecar.Protocols.Http;
-using Rein.Sidecar.Streams;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,4 +1,4 @@
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,7 +1,7 @@
 using System.Net.Security;
 using System.Text;
-using Rein.Protos.Hosts;
-using Rein.Sidecar.Capture;
+using Rein.Common.Hosts;
+using Rein.Sidecar.Proxy.Capture;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Text;
-using Rein.Sidecar.Dns;
+using Rein.Sidecar.Proxy.Dns;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

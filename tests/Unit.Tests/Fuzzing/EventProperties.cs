@@ -1,5 +1,5 @@
 using System.Text;
-using Rein.Sidecar.Streams;
+using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,9 +1,9 @@
 using System.Text;
 using System.Text.Json;
-using Rein.Protos.Hosts;
-using Rein.Sidecar.Bodies;
-using Rein.Sidecar.Connectors.GitHub;
-using Rein.Sidecar.Streams;
+using Rein.Common.Hosts;
+using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Streams;
+using Rein.Sidecar.Protocols.GitHub;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,6 +1,6 @@
 using System.Net;
 using System.Text;
-using Rein.Protos.Hosts;
+using Rein.Common.Hosts;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -3,7 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Rein.Policy;
-using Rein.Sidecar.Bodies;
+using Rein.Sidecar.Io.Bodies;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

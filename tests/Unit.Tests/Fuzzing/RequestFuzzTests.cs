@@ -2,10 +2,10 @@ using System.IO.Pipelines;
 using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Rein.Sidecar.Capture;
-using Rein.Sidecar.Connectors.GitHub;
-using Rein.Sidecar.Egress;
-using Rein.Sidecar.Routing;
+using Rein.Sidecar.Core.Egress;
+using Rein.Sidecar.Protocols.GitHub;
+using Rein.Sidecar.Proxy.Capture;
+using Rein.Sidecar.Proxy.Routing;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

@@ -1,6 +1,6 @@
 using System.Net.ServerSentEvents;
 using System.Text;
-using Rein.Sidecar.Streams;
+using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Unit.Tests.Fuzzing;
 

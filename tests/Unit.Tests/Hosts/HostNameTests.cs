@@ -1,5 +1,5 @@
 using CsCheck;
-using Rein.Protos.Hosts;
+using Rein.Common.Hosts;
 
 namespace Rein.Unit.Tests.Hosts;
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Rein.Operator.Api;
 using Rein.Operator.Injection;
 using Rein.Operator.Pods;
 using Rein.Operator.Validation;
@@ -83,7 +84,7 @@ public sealed class PodGuardTests
         pod["spec"]!["ephemeralContainers"] = new JsonArray(Documents.One(container).DeepClone());
         var problems = new ProblemList();
 
-        PodGuard.Check(PodInjector.GovernEphemeral(pod, before, problems), problems);
+        PodGuard.CheckEphemeral(PodInjector.GovernEphemeral(pod, before, problems), problems);
 
         Assert.Equal(refusedPath is null ? 0 : 1, problems.ToList().Count);
         Assert.All(problems.ToList(), problem => Assert.EndsWith(refusedPath, problem.Path));

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Rein.Operator.Injection;
+using Rein.Operator.Kube;
 using Rein.Operator.Pods;
 using Rein.Operator.Validation;
 using Rein.Policy.Documents;
@@ -19,7 +20,7 @@ public sealed class PodInjectorTests
     [InlineData(33, "auto", "reinmesh.dev/sidecar: container", "rein-init fetch | rein-sidecar app")]
     [InlineData(33, "auto", "reinmesh.dev/capture: proxy", "rein-sidecar fetch | app")]
     public void Order_IsRulesThenSidecarThenTheRest(int minor, string mode, string annotations, string expected) =>
-        Assert.Equal(expected, Layout(Pods.Inject(Pods.Parse(WithInit, annotations), Pods.Context(minor, mode)).Pod));
+        Assert.Equal(expected, Pods.Layout(Pods.Inject(Pods.Parse(WithInit, annotations), Pods.Context(minor, mode)).Pod));
 
     [Fact]
     public void NativeSidecar_GatesTheRestOnItsConfig_AndDoesNotDrainEarly()
@@ -28,8 +29,8 @@ public sealed class PodInjectorTests
 
         var sidecar = pod.Sidecar()!;
         Assert.Empty(problems);
-        Assert.Equal(("Always", "/ready"), ((string?)sidecar["restartPolicy"], (string?)sidecar["startupProbe"]!["httpGet"]!["path"]));
-        Assert.Null(sidecar["lifecycle"]);
+        Assert.Equal(("Always", "wait"), ((string?)sidecar["restartPolicy"], sidecar["lifecycle"]!["postStart"]!["exec"].Texts("command").Last()));
+        Assert.Null(sidecar["lifecycle"]!["preStop"]);
         Assert.Null(sidecar.Variable("REIN_GRACE_PERIOD"));
     }
 
@@ -65,7 +66,7 @@ public sealed class PodInjectorTests
         var (again, problems) = Pods.Inject(pod);
 
         Assert.Empty(problems);
-        Assert.Equal("rein-init rein-sidecar vault | app", Layout(again));
+        Assert.Equal("rein-init rein-sidecar vault | app", Pods.Layout(again));
         Assert.Equal(uid, (long?)again.Sidecar()!["securityContext"]!["runAsUser"]);
     }
 
@@ -179,10 +180,4 @@ public sealed class PodInjectorTests
     }
 
     private static JsonObject AppOf(JsonNode pod) => pod["spec"].Named("containers", "app")!;
-
-    private static string Layout(JsonNode pod)
-    {
-        string Names(string list) => string.Join(' ', pod["spec"].Items(list).Select(container => container.Name()));
-        return $"{Names("initContainers")} | {Names("containers")}";
-    }
 }

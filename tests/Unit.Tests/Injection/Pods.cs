@@ -1,6 +1,9 @@
 using System.Text.Json.Nodes;
-using Rein.Operator.Cluster;
+using Rein.Operator.Api;
 using Rein.Operator.Injection;
+using Rein.Operator.Kube;
+using Rein.Operator.Pods;
+using Rein.Operator.Settings;
 using Rein.Operator.Validation;
 
 namespace Rein.Unit.Tests.Injection;
@@ -11,7 +14,7 @@ internal static class Pods
     public static JsonNode Parse(string spec, string annotations = "") =>
         Documents.One($"{{metadata: {{annotations: {{reinmesh.dev/agent: bot, {annotations}}}}}, spec: {{{spec}}}}}");
 
-    public static InjectionContext Context(int minor = 33, string mode = "auto", bool governed = false, string ns = "shop")
+    public static InjectionContext Context(int minor = 33, string mode = "auto", bool governed = false, string ns = "shop", bool cni = false)
     {
         var settings = new OperatorSettings
         {
@@ -19,7 +22,14 @@ internal static class Pods
             ClusterDomain = "cluster.local",
             RegisterAgents = true,
             CertificateLifetime = "24h",
-            Sidecar = new SidecarSettings { Image = "rein-sidecar:test", PullPolicy = "Never", Mode = mode },
+            CniNamespace = cni ? "rein-system" : null,
+            Sidecar = new SidecarSettings
+            {
+                Image = "rein-sidecar:test",
+                PullPolicy = "Never",
+                Mode = mode,
+                ReadOnlyHostPaths = ["/mnt/models/", "/var/lib"],
+            },
         };
         return new InjectionContext(settings, new ServerVersion(minor), "PEM", ns, governed);
     }
@@ -32,12 +42,18 @@ internal static class Pods
         return (injected, [.. problems.ToList(), .. Guard(injected, context)]);
     }
 
+    public static string Layout(JsonNode pod)
+    {
+        string Names(string list) => string.Join(' ', pod["spec"].Items(list).Select(container => container.Name()));
+        return $"{Names("initContainers")} | {Names("containers")}";
+    }
+
     public static IReadOnlyList<Problem> Guard(JsonNode pod, InjectionContext? context = null)
     {
         context ??= Context();
         var problems = new ProblemList();
         InjectionCheck.CheckNew(pod, InjectionPlan.For(pod, context, new ProblemList()), context, problems);
-        PodGuard.Check(pod, problems);
+        PodGuard.Check(pod, context.Settings.Sidecar, problems);
         return problems.ToList();
     }
 }

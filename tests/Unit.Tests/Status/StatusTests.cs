@@ -1,7 +1,7 @@
 using System.Text.Json;
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
 using Rein.Operator.Pods;
-using Rein.Operator.Resources;
 using Rein.Operator.Status;
 using Rein.Operator.Xds;
 using Rein.Protos;

@@ -1,13 +1,19 @@
 using System.Reflection;
+using Rein.Common.Connectors;
+using Rein.Common.Pods;
 using Rein.Operator.Pods;
 using Rein.Operator.Status;
 using Rein.Policy.Scanning;
 using Rein.Protos;
-using Rein.Protos.Connectors;
-using Rein.Protos.Pods;
-using Rein.Sidecar.Connectors;
-using Rein.Sidecar.Connectors.GitHub;
-using Rein.Sidecar.Verdicts;
+using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Protocols.Anthropic;
+using Rein.Sidecar.Protocols.Gemini;
+using Rein.Sidecar.Protocols.GitHub;
+using Rein.Sidecar.Protocols.Http;
+using Rein.Sidecar.Protocols.OpenAI;
+using Rein.Sidecar.Protocols.Services;
+using Rein.Sidecar.Protocols.Slack;
+using Rein.Sidecar.Protocols.Stripe;
 
 namespace Rein.Unit.Tests.Surface;
 
@@ -17,7 +23,7 @@ public sealed class NamePinTests
     private static readonly Service[] Services =
     [
         GitHubActions.Api, GitHubActions.Uploads, GitHubActions.Site, StripeActions.Api, SlackActions.Api,
-        ProviderActions.OpenAI, ProviderActions.Anthropic, ProviderActions.Google,
+        OpenAIActions.Api, AnthropicActions.Api, GeminiActions.Api,
     ];
 
     [Fact]

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
-using Rein.Operator.Resources;
-using Rein.Operator.Schema;
+using Rein.Operator.Api;
 
 namespace Rein.Unit.Tests.Surface;
 

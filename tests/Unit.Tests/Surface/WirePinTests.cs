@@ -2,12 +2,12 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Google.Protobuf.Reflection;
-using Rein.Operator.Credentials;
-using Rein.Operator.Credentials.Renewal;
+using Rein.Operator.Api;
+using Rein.Operator.Compiling;
 using Rein.Operator.Credentials.Storage;
 using Rein.Operator.Ledger.Storage;
-using Rein.Operator.Resources;
 using Rein.Protos;
+using FieldType = Google.Protobuf.Reflection.FieldType;
 
 namespace Rein.Unit.Tests.Surface;
 

@@ -1,7 +1,8 @@
+using System.Text.Json;
 using k8s;
-using Rein.Cli.Standalone;
 using Rein.Cli.Targets;
-using Rein.Cli.Terminal;
+using Rein.Common;
+using Rein.Common.Files;
 
 namespace Rein.Unit.Tests.Targets;
 
@@ -25,7 +26,32 @@ public sealed class KubeconfigTests : IDisposable
 
     [Fact]
     public void UnknownContext_IsRefusedByName() =>
-        Assert.Contains("prdo", Assert.Throws<UserError>(() => ClusterTarget.Load(Write("prod", "{token: two}"), "prdo")).Message);
+        Assert.Contains("prdo", Assert.Throws<UserException>(() => ClusterTarget.Load(Write("prod", "{token: two}"), "prdo")).Message);
+
+    [Theory]
+    [InlineData("2999-01-01T00:00:00Z", "1")]
+    [InlineData("2001-01-01T00:00:00Z", "2")]
+    public async Task ExecPlugin_IsRunAgain_OnlyOnceItsTokenHasExpired(string expiry, string token)
+    {
+        var runs = Path.Combine(_folder.Path, "a folder's runs");
+        var script = $$$"""echo >>"$0"; printf '{"status": {"token": "%s", "expirationTimestamp": "{{{expiry}}}"}}' $(wc -l <"$0")""";
+
+        var connection = ClusterTarget.Load(Write("prod", Plugin("sh", "-c", script, runs)), context: null);
+
+        Assert.Equal(token, (await connection.TokenProvider.GetAuthenticationHeaderAsync(CancellationToken.None)).Parameter);
+    }
+
+    [Theory]
+    [InlineData("no-such-plugin", "", "'no-such-plugin' could not be started. Install it first.")]
+    [InlineData("sh", "exit 3", "failed with exit code 3.")]
+    [InlineData("sh", "echo secret-token", "did not print an ExecCredential.")]
+    [InlineData("sh", "echo {}", "gave neither a token nor a certificate and its key.")]
+    [InlineData("sh", "exec yes", "printed more than 1 MiB.")]
+    public void ExecPluginThatFails_IsNamedWithTheCause(string command, string script, string message) =>
+        Assert.EndsWith(message, Assert.Throws<UserException>(() => ClusterTarget.Load(Write("prod", Plugin(command, "-c", script)), null)).Message);
+
+    private static string Plugin(string command, params string[] args) =>
+        JsonSerializer.Serialize(new { exec = new { command, args, installHint = "Install it first." } });
 
     private string Write(string name, string user)
     {

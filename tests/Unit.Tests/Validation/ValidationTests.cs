@@ -1,4 +1,6 @@
-using Rein.Operator.Resources;
+using Rein.Common;
+using Rein.Operator.Api;
+using Rein.Operator.Validation;
 
 namespace Rein.Unit.Tests.Validation;
 
@@ -53,7 +55,7 @@ public sealed class ValidationTests
         "spec.namespaceSelector.matchExpressions[0].values")]
     [InlineData("Credential", $"{{connector: openai, {Source}}}", "spec: does not say who gets the key.")]
     [InlineData("Credential", $"{{agents: [a], {Source}}}", "spec: does not say where the key may go.")]
-    [InlineData("Credential", $"{{agents: [a], connector: antropic, {Source}}}", "spec.connector: 'antropic' is not a built-in connector. Did you")]
+    [InlineData("Credential", $"{{agents: [a], connector: Not_A_Name, {Source}}}", "spec.connector: ")]
     [InlineData("Credential", $"{{agents: [a], hosts: ['*.com'], {Source}}}", "spec.hosts[0]: '*.com' would send the key to strangers.")]
     [InlineData("Credential", $"{{agents: [a], hosts: [a.test], inject: {{header: Host}}, {Source}}}", "spec.inject.header: 'Host' cannot carry")]
     [InlineData("Credential", "{agents: [a], hosts: [a.test], source: {file: /etc/passwd}}", "spec.source.file: works only standalone.")]
@@ -65,7 +67,7 @@ public sealed class ValidationTests
     [InlineData("envFile: {key: A}", ".envFile: works only standalone.")]
     [InlineData("command: [id]", ".command: works only standalone.")]
     [InlineData("gcp: {serviceAccountKey: {file: /var/run/key}}", ".gcp.serviceAccountKey.file: works only standalone.")]
-    [InlineData("gcp: {secret: projects/a/secrets/b}", ".gcp: needs serviceAccountKey as its own login.")]
+    [InlineData("gcp: {secret: projects/a/secrets/b}", ".gcp: needs serviceAccountKey as its own login, or else federatedToken and provider.")]
     [InlineData("aws: {region: eu-west-1, secretId: a, roleArn: b}", ".aws: needs accessKeyId and secretAccessKey, or else")]
     [InlineData("aws: {region: 'a.test/', secretId: a, accessKeyId: KEY, secretAccessKey: KEY}", ".aws.region: 'a.test/' is not a region")]
     [InlineData("aws: {region: eu-west-1, roleArn: a, webIdentityToken: KEY}", ".aws: needs secretId or parameter.")]

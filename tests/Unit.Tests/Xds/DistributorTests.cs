@@ -1,5 +1,5 @@
+using Rein.Operator.Api;
 using Rein.Operator.Compiling;
-using Rein.Operator.Resources;
 using Rein.Operator.Xds;
 
 namespace Rein.Unit.Tests.Xds;
@@ -42,6 +42,22 @@ public sealed class DistributorTests
         Assert.NotNull(other.Latest.State.Block);
         Assert.NotEqual(slowBefore.Config!.Version, slow.Latest.Config!.Version);
         Assert.NotEqual(otherBefore.Config!.Version, other.Latest.Config!.Version);
+    }
+
+    [Fact]
+    public void AgentThatCannotBeCompiled_IsDenied_AndKeepsTheChangeFromNoOther()
+    {
+        var distributor = new Distributor(Documents.Catalog(Yaml.Agent("one") + Yaml.Agent("two")));
+        var (broken, other) = (distributor.Subscribe(One, () => { }), distributor.Subscribe(Two, () => { }));
+        var before = other.Latest.Config!.Version;
+        var policy = Documents.Catalog(Allow).Policies.All.Single();
+        var poison = policy with { Meta = policy.Meta with { Name = "poison" }, Spec = policy.Spec with { Agents = ["one"], Egress = null! } };
+
+        distributor.Update(catalog => catalog.With(policy).With(poison), ChangeScope.Cluster);
+
+        Assert.Contains("The operator failed with", broken.Latest.Config!.Payload.Unpack<Protos.AgentConfig>().Policies.Single().Invalid);
+        Assert.NotEqual(before, other.Latest.Config!.Version);
+        Assert.NotNull(AgentCompiler.ConfigProblem(distributor.Catalog, One));
     }
 
     [Theory]

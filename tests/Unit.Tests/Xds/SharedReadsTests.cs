@@ -1,5 +1,5 @@
 using System.Threading.Channels;
-using Rein.Operator.Cluster;
+using Rein.Operator.Hosting.Cluster;
 
 namespace Rein.Unit.Tests.Xds;
 

@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Rein.Operator.Compiling;
-using Rein.Operator.Enforcement;
 using Rein.Operator.Xds;
 using Rein.Protos;
 using Rein.Protos.Xds;

@@ -4,6 +4,7 @@ import fs from "node:fs";
 import http from "node:http";
 import https from "node:https";
 import net from "node:net";
+import { text } from "node:stream/consumers";
 import { WebSocketServer } from "ws";
 
 const log = (entry) => console.log(JSON.stringify(entry));
@@ -11,7 +12,12 @@ const log = (entry) => console.log(JSON.stringify(entry));
 function answer(request, response) {
   const { host, authorization } = request.headers;
   log({ kind: "http", host, url: request.url, authorization });
-  request.resume();
+  if (request.url.startsWith("/inbox/")) {
+    // As a receiver of notifications, it keeps all that it is sent.
+    text(request).then((body) => log({ kind: "inbox", url: request.url, headers: request.headers, body }));
+  } else {
+    request.resume();
+  }
 
   if (request.url.startsWith("/stream")) {
     response.writeHead(200, { "content-type": "text/event-stream" });

@@ -13,6 +13,7 @@ internal sealed class MockGoogle(TimeProvider time) : SecretManagerService.Secre
 {
     public const string AccessToken = $"ya29.{Providers.Marker}";
     public const string Value = $"google-{Providers.Marker}-1";
+    public const string Provider = "projects/1/locations/global/workloadIdentityPools/pool/providers/cluster";
 
     private const string Account = "agents@shop.iam.test";
 
@@ -31,6 +32,14 @@ internal sealed class MockGoogle(TimeProvider time) : SecretManagerService.Secre
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGrpcService<MockGoogle>();
+        routes.MapPost("/v1/token", async (HttpRequest request) =>
+        {
+            var form = await request.ReadFormAsync();
+            Scopes = form["scope"];
+            return form["subject_token"] == MockAws.WebIdentity && form["audience"] == $"//iam.googleapis.com/{Provider}"
+                ? Results.Json(new { access_token = AccessToken, token_type = "Bearer", expires_in = 1800 })
+                : Results.Json(new { error = "invalid_grant" }, statusCode: 400);
+        });
         routes.MapPost("/google/token", async (HttpRequest request) =>
         {
             var form = await request.ReadFormAsync();

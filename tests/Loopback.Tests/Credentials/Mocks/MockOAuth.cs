@@ -31,6 +31,9 @@ internal sealed class MockOAuth(TimeProvider time)
 
     public bool GivesRefreshTokens { get; set; } = true;
 
+    /// <summary>Whether its redirect says who it is from.</summary>
+    public bool NamesItself { get; set; } = true;
+
     /// <summary>Awaited before each answer of the token endpoint.</summary>
     public Func<Task> BeforeAnswer { get; set; } = () => Task.CompletedTask;
 
@@ -104,7 +107,8 @@ internal sealed class MockOAuth(TimeProvider time)
 
         var code = Guid.NewGuid().ToString();
         _codes[code] = query;
-        return Results.Redirect($"{query["redirect_uri"]}?code={code}&state={query["state"]}&iss={Uri.EscapeDataString($"{Origin(request)}/auth")}");
+        var issuer = NamesItself ? $"&iss={Uri.EscapeDataString($"{Origin(request)}/auth")}" : "";
+        return Results.Redirect($"{query["redirect_uri"]}?code={code}&state={query["state"]}{issuer}");
     }
 
     private async Task<IResult> TokenAsync(HttpRequest request)

@@ -51,6 +51,7 @@ internal sealed class MockVault
         _ when Value is null => Error(404),
         "secret/data/app" => Results.Json(new { lease_id = "", lease_duration = 0, data = new { data = new { key = Value }, metadata = new { } } }),
         "kv/app" => Results.Json(new { lease_id = "", lease_duration = 2764800, data = new { key = Value } }),
+        "identity/oidc/token/app" => Results.Json(new { lease_id = "", lease_duration = 0, data = new { key = Value, ttl = 300 } }),
         "dynamic/creds/app" => Results.Json(new { lease_id = "dynamic/creds/app/1", lease_duration = 3600, data = new { key = Value } }),
         _ => Error(404),
     };

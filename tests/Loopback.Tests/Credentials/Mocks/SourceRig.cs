@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
 using Rein.Cli.Standalone;
+using Rein.Operator.Api;
 using Rein.Operator.Credentials.Fetching;
-using Rein.Operator.Resources;
 using Rein.Operator.Status;
 
 namespace Rein.Loopback.Tests.Credentials.Mocks;
@@ -120,7 +120,7 @@ internal sealed class SourceRig : IAsyncDisposable, ILoggerProvider, ILogger
     private MeshOptions Configure(MeshOptions options) => options with
     {
         Time = Time,
-        CredentialEndpoints = new AllowedEndpoints([Providers.Url, Providers.GrpcUrl]),
+        ConfigureOperator = hosted => hosted with { CredentialEndpoints = new AllowedEndpoints([Providers.Url, Providers.GrpcUrl]) },
         ConfigureLogging = logging => logging.SetMinimumLevel(LogLevel.Trace).AddProvider(this),
 
         // This turns telemetry on, so that a test can hear the spans.
