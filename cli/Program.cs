@@ -14,6 +14,11 @@ using Rein.Cli.Prices;
 using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
 using Rein.Cli.Traffic;
+using Rein.Cli.Workspaces.Evaluations;
+using Rein.Cli.Workspaces.Running;
+using Rein.Cli.Workspaces.Sandboxing.Network;
+using Rein.Cli.Workspaces.Scratch;
+using Rein.Cli.Workspaces.Worktrees;
 using Rein.Common;
 
 namespace Rein.Cli;
@@ -38,6 +43,9 @@ internal static class Program
         DemoCommand.Create(),
         ServeCommand.Create(),
         RunCommand.Create(),
+        EvalCommand.Create(),
+        WorktreeCommand.Create(),
+        CleanCommand.Create(),
         AuditCommand.Create(),
         McpCommand.Create(),
         PinsCommand.Create(),
@@ -48,7 +56,9 @@ internal static class Program
         TestCommand.Create(),
     };
 
-    public static async Task<int> Main(string[] args)
+    public static int Main(string[] args) => args is [NetworkHolder.Argument] ? NetworkHolder.Run() : RunAsync(args).GetAwaiter().GetResult();
+
+    private static async Task<int> RunAsync(string[] args)
     {
         // An argument that starts with @ is an npm scope or a curl body far more often than a response file.
         var parsed = CreateRoot().Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });

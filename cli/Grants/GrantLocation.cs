@@ -10,6 +10,9 @@ internal static class GrantLocation
     private const string Folder = "grants";
     private const string KeyFile = "grants.key";
 
+    public static string SettingsDirectory =>
+        Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify), "rein");
+
     public static Option<string?> Option() => new("--state")
     {
         Description = "The state folder that holds standalone grants. By default that of rein serve.",
@@ -19,9 +22,8 @@ internal static class GrantLocation
     /// <summary>The key is with the user's settings, so that a copy of the state folder is of no use alone.</summary>
     public static SealedFiles Of(string? stateDirectory)
     {
-        var settings = Environment.GetFolderPath(Environment.SpecialFolder.ApplicationData, Environment.SpecialFolderOption.DoNotVerify);
         var state = Path.GetFullPath(stateDirectory ?? LocalTarget.DefaultStateDirectory);
-        return new SealedFiles(Path.Combine(state, Folder), Path.Combine(settings, "rein", KeyFile));
+        return new SealedFiles(Path.Combine(state, Folder), Path.Combine(SettingsDirectory, KeyFile));
     }
 
     /// <summary>For a mesh that must leave nothing behind outside its own folder.</summary>

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rein.Cli.Flags;
 using Rein.Cli.Standalone;
 using Rein.Cli.Terminal;
+using Rein.Cli.Workspaces.Programs;
 using Rein.Common.Files;
 using Rein.Operator.Hosting.Standalone;
 using Rein.Sidecar.Core.Records;
@@ -65,7 +66,7 @@ internal static class McpCommand
 
         var start = ChildProcess.Describe(server);
         (start.RedirectStandardInput, start.RedirectStandardOutput) = (true, true);
-        return ChildProcess.RunAsync(start, child => sidecar.RelayStdioAsync(connector, child, Messages.Say));
+        return ChildProcess.RunAsync(start, described => new PlainProgram(described), child => sidecar.RelayStdioAsync(connector, child, Messages.Say));
     }
 
     private static void ShowDenial(TrafficRecord record)

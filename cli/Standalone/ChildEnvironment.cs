@@ -16,15 +16,13 @@ internal static partial class ChildEnvironment
     private static readonly (string Name, string Path)[] BaseUrls =
         [("OPENAI_BASE_URL", "openai/v1"), ("ANTHROPIC_BASE_URL", "anthropic"), ("GOOGLE_GEMINI_BASE_URL", "google")];
 
-    public static void Govern(IDictionary<string, string?> environment, AgentSetup setup,
-        int proxyPort,
-        string trustDirectory)
+    public static void Govern(IDictionary<string, string?> environment, AgentSetup setup, int proxyPort, string trustDirectory, string noProxy = "")
     {
         HideKeys(environment, setup.Secrets.SelectMany(PartsOf));
         AddPlaceholders(environment, setup);
 
-        // Nothing is exempt from the proxy, so that a local model server is governed too.
-        foreach (var (name, value) in ClientEnvironment.Trust(trustDirectory).Concat(ClientEnvironment.Proxy(proxyPort, noProxy: "")))
+        // By default nothing is exempt from the proxy, so that a local model server is governed too.
+        foreach (var (name, value) in ClientEnvironment.Trust(trustDirectory).Concat(ClientEnvironment.Proxy(proxyPort, noProxy)))
         {
             environment[name] = value;
         }
@@ -41,7 +39,7 @@ internal static partial class ChildEnvironment
         }
 
         environment.TryGetValue(ClientEnvironment.JavaOptions, out var javaOptions);
-        environment[ClientEnvironment.JavaOptions] = $"{ClientEnvironment.JavaOptionsFor(trustDirectory, proxyPort)} {javaOptions}".Trim();
+        environment[ClientEnvironment.JavaOptions] = $"{ClientEnvironment.JavaOptionsFor(trustDirectory, proxyPort, noProxy)} {javaOptions}".Trim();
     }
 
     /// <summary>The names of the variables that still hold what looks like a key, by their names or their values.</summary>
@@ -79,7 +77,7 @@ internal static partial class ChildEnvironment
         }
     }
 
-    private static IEnumerable<string> PartsOf(string secret) =>
+    public static IEnumerable<string> PartsOf(string secret) =>
         AwsKeys.Parse(secret) is { } keys ? [secret, keys.SecretAccessKey, keys.SessionToken ?? ""] : [secret];
 
     /// <summary>SDKs refuse to start, or to send anything, with no key at all.</summary>

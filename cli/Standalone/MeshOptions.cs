@@ -7,6 +7,7 @@ using Rein.Operator.Hosting.Standalone;
 using Rein.Policy;
 using Rein.Policy.Documents;
 using Rein.Sidecar.Core.Records;
+using Rein.Sidecar.Face;
 using Rein.Sidecar.Io.Network;
 
 namespace Rein.Cli.Standalone;
@@ -45,6 +46,8 @@ internal sealed record MeshOptions
     public string? BlockDirectory { get; init; }
 
     public Func<StandaloneOptions, StandaloneOptions> ConfigureOperator { get; init; } = options => options;
+
+    public Func<EmbeddedOptions, EmbeddedOptions> ConfigureEmbedding { get; init; } = options => options;
 
     public string UpstreamCaBundle { get; init; } = "";
 

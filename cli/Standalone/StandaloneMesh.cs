@@ -41,7 +41,7 @@ internal sealed class StandaloneMesh(StandaloneOperator hostedOperator, Embedded
 
         try
         {
-            return new StandaloneMesh(started, await EmbeddedSidecar.StartAsync(SidecarOptionsFor(options, started)));
+            return new StandaloneMesh(started, await EmbeddedSidecar.StartAsync(options.ConfigureEmbedding(SidecarOptionsFor(options, started))));
         }
         catch
         {

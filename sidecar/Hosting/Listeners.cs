@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Text;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -33,7 +34,13 @@ internal sealed class Listeners(SidecarOptions options)
         PassTrafficUnchanged(kestrel);
 
         var services = kestrel.ApplicationServices;
-        BufferLittle(kestrel.Limits.Http2, services.GetRequiredService<IOptions<SocketTransportOptions>>().Value);
+        var sockets = services.GetRequiredService<IOptions<SocketTransportOptions>>().Value;
+        BufferLittle(kestrel.Limits.Http2, sockets);
+        if (options.Listening is { } network)
+        {
+            sockets.CreateBoundListenSocket = endpoint => network.Bind(endpoint, SocketType.Stream);
+        }
+
 
         var authority = services.GetRequiredService<InterceptionAuthority>();
         var limit = new ConnectionLimit(MemoryShares.Connections, options.Agent, services.GetRequiredService<ILogger<ConnectionLimit>>());
@@ -48,7 +55,7 @@ internal sealed class Listeners(SidecarOptions options)
             kestrel.ListenAnyIP(healthPort, listener => listener.Protocols = HttpProtocols.Http1);
         }
 
-        foreach (var address in options.Capture is null ? [] : Loopback.Addresses)
+        foreach (var address in options.Capture is null ? [] : services.GetRequiredService<ListenerNetwork>().Addresses)
         {
             var capture = services.GetRequiredService<CaptureListener>();
             var dns = services.GetRequiredService<DnsListener>();

@@ -5,6 +5,7 @@ using Rein.Policy;
 using Rein.Sidecar.ControlPlane;
 using Rein.Sidecar.Core.Egress;
 using Rein.Sidecar.Core.Records;
+using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Io.Network;
 using Rein.Sidecar.Proxy.Dns;
 
@@ -44,6 +45,12 @@ internal sealed record SidecarOptions
 
     /// <summary>Set to take captured connections and DNS queries.</summary>
     public ResolverSettings? Capture { get; init; }
+
+    /// <summary>Set if the agent is in another network namespace than the sidecar.</summary>
+    public ListenerNetwork? Listening { get; init; }
+
+    /// <summary>Told what the agent and its model say to each other.</summary>
+    public Action<Observation>? Observer { get; init; }
 
     /// <summary>Lets a header, path or proxy user choose the agent. Never set in a pod.</summary>
     public bool ClientsNameAgents { get; init; }

@@ -58,7 +58,7 @@ internal static class SidecarServices
 
     private static void AddGovernance(IServiceCollection services, SidecarOptions options)
     {
-        services.AddSingleton(new AgentDirectory(options.Agent, options.ClientsNameAgents, options.Folders, options.Run));
+        services.AddSingleton(new AgentDirectory(options.Agent, options.ClientsNameAgents, options.Folders, options.Run, options.Observer));
         services.AddSingleton<MarkKeeper>();
         services.AddSingleton<AddressGate>();
         services.AddSingleton<LimitGate>();
@@ -91,6 +91,7 @@ internal static class SidecarServices
         if (options.Capture is { } resolver)
         {
             services.AddSingleton(resolver);
+            services.AddSingleton(options.Listening ?? ListenerNetwork.Own());
             services.AddSingleton<AnswerTable>();
             services.AddSingleton<SearchExpansions>();
             services.AddSingleton<UpstreamDns>();

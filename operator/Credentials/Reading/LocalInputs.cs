@@ -25,6 +25,19 @@ internal static class LocalInputs
         };
     }
 
+    /// <summary>The files from which a key may come: those that the source names, and those that its command does.</summary>
+    public static IEnumerable<string> FilesOf(CredentialSource source, string directory) =>
+        from input in source.Inputs()
+        from file in input.Source.Command?.Skip(1) ?? [input.Source.File ?? input.Source.EnvFile?.Path ?? ""]
+        where file.Length > 0 && !file.Contains('\0') && (input.Source.Command is null || File.Exists(Locate(file, directory)))
+        select Locate(file, directory);
+
+    /// <summary>The programs that the source runs, where it names them by a path.</summary>
+    public static IEnumerable<string> ProgramsOf(CredentialSource source, string directory) =>
+        from input in source.Inputs()
+        where input.Source.Command is [var program, ..] && program.Contains('/')
+        select Locate(input.Source.Command![0], directory);
+
     private static string Locate(string file, string directory) =>
         file.StartsWith("~/", StringComparison.Ordinal)
             ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), file[2..])

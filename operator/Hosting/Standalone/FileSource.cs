@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Rein.Common;
@@ -29,10 +30,17 @@ internal sealed partial class FileSource(
     private readonly BlockOverrides _overrides = new(options, neighbours);
     private readonly PolicyBlocks _policyBlocks = new(options.SharedDirectory);
     private readonly LimitOverrides _limits = new(options);
+    private readonly ManifestFile[] _fromFlags =
+        [.. options.FlagManifests.Select(flag => ManifestReader.Read(flag.Key, Encoding.UTF8.GetBytes(flag.Value)))];
+
+    private IReadOnlyList<ManifestFile>? _written;
     private IReadOnlyList<ManifestFile> _files = [];
     private LoadResult _loaded = new("", Catalog.Empty, []);
 
     public string Namespace => _loaded.Namespace;
+
+    /// <summary>The files that the user wrote, as they were last read.</summary>
+    public IReadOnlyList<ManifestFile> Written => _written ?? [];
 
     /// <exception cref="UserException">The manifests have errors.</exception>
     public void LoadFirst()
@@ -52,8 +60,10 @@ internal sealed partial class FileSource(
         {
             RefreshBlocks();
 
+            _written = options.ReadsManifestsOnce && _written is not null ? _written : _watcher.Read();
+
             // Grants come first, so that a manifest of the same name replaces one.
-            IReadOnlyList<ManifestFile> files = [.. grants.ReadAll(), .. _watcher.Read()];
+            IReadOnlyList<ManifestFile> files = [.. grants.ReadAll(), .. _written, .. _fromFlags];
             var previous = _loaded;
             var wasSaved = !files.SequenceEqual(_files, ReferenceEqualityComparer.Instance);
             _files = files;

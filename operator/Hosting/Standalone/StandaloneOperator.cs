@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Rein.Common;
 using Rein.Operator.Admin;
 using Rein.Operator.Admin.Routes;
 using Rein.Operator.Api;
@@ -110,6 +111,22 @@ public sealed class StandaloneOperator : IAsyncDisposable
     public IEnumerable<string> OtherNamespaces() => Catalog.Agents.Namespaces.Union(Catalog.Policies.Namespaces).Except(["", Namespace]);
 
     public AgentSetup SetupOf(string agent) => AgentSetup.Of(Catalog, new ObjectKey(Namespace, agent));
+
+    public GoverningFiles Files() => GoverningFiles.Of(Catalog, Source.Written);
+
+    /// <summary>Waits for the value of the Credential that has the name of the only agent that it is for.</summary>
+    /// <exception cref="UserException">Its source gave none.</exception>
+    public async Task<string> ValueOfAsync(string name)
+    {
+        var key = new ObjectKey(Namespace, name);
+        await Services.GetRequiredService<LocalAgents>().WaitUntilFetchedAsync(key);
+        return Catalog.ValueOf(Catalog.Credentials.Find(key)!) switch
+        {
+            CredentialValue.Usable usable => usable.Key,
+            CredentialValue.Failed failed => throw new UserException(failed.Problem.Message),
+            _ => throw new UserException("this source has no single value."),
+        };
+    }
 
     /// <summary>Reads the manifests now, and returns once the sidecar enforces them for this agent.</summary>
     public async Task<bool> ApplyAsync(string agent, CancellationToken cancellationToken)

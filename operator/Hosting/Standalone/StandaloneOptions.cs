@@ -17,6 +17,12 @@ public sealed record StandaloneOptions
 
     public required string StateDirectory { get; init; }
 
+    /// <summary>Set where the agent could come to write beside the manifests. Saving one then changes nothing.</summary>
+    public bool ReadsManifestsOnce { get; init; }
+
+    /// <summary>Manifests that flags stand for, by the flag's name. Paths in them are relative to the working folder.</summary>
+    public IReadOnlyDictionary<string, string> FlagManifests { get; init; } = new Dictionary<string, string>();
+
     /// <summary>Where grants and rotated refresh tokens are kept.</summary>
     public required SealedFiles Grants { get; init; }
 

@@ -86,6 +86,10 @@ internal sealed class EgressPolicy
 
     public bool AnyAllowNames(Destination destination) => _sources.Any(source => source.Allow.Any(rule => rule.Names(destination)));
 
+    /// <summary>Whether an allow names this, and may reach the machine's own addresses by it.</summary>
+    public bool AnyAllowReachesLocal(Destination destination) =>
+        _sources.Any(source => source.Allow.Any(rule => rule.Reach == Reach.Local && rule.Names(destination)));
+
     public bool AnyDenyNames(Destination destination) =>
         _sources.Any(source => !source.Audit && source.Deny.Any(rule => rule.Names(destination)));
 

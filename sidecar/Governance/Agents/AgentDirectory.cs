@@ -14,9 +14,14 @@ internal sealed class AgentDirectory
 
     private readonly ConcurrentDictionary<string, GovernedAgent> _agents = new();
 
-    public AgentDirectory(string defaultAgent, bool clientsNameAgents, Folders? folders = null, string? run = null)
+    public AgentDirectory(string defaultAgent, bool clientsNameAgents, Folders? folders = null, string? run = null, Action<Observation>? observer = null)
     {
-        Default = _agents[defaultAgent] = new GovernedAgent(defaultAgent) { Folders = folders, OwnRun = new Run(run ?? RunNames.New()) };
+        Default = _agents[defaultAgent] = new GovernedAgent(defaultAgent)
+        {
+            Folders = folders,
+            OwnRun = new Run(run ?? RunNames.New()),
+            Observer = observer,
+        };
         ClientsNameAgents = clientsNameAgents;
     }
 

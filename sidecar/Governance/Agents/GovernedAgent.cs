@@ -28,6 +28,9 @@ internal sealed class GovernedAgent(string name)
     /// <summary>Known where Rein starts the agent itself.</summary>
     public Folders? Folders { get; init; }
 
+    /// <summary>Set while a run is recorded or evaluated.</summary>
+    public Action<Observation>? Observer { get; init; }
+
     /// <summary>The run of each call that names none.</summary>
     public Run OwnRun { get; init; } = new(RunNames.New());
 

@@ -30,6 +30,9 @@ internal sealed class Inspection(GovernedAgent agent, CompiledConfig config, str
 
     public AgentRules Rules => config.Rules;
 
+    /// <summary>Whether each tool call must be read whole, even if no rule asks.</summary>
+    public bool WatchesToolCalls => config.WatchesToolCalls || agent.Observer is not null;
+
     public string Connector => connector;
 
     /// <summary>The request that carries the call. Null over stdio.</summary>

@@ -7,6 +7,7 @@ using Rein.Policy.Scanning;
 using Rein.Sidecar.Core.Calls;
 using Rein.Sidecar.Core.Records;
 using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Governance.Calls;
 using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Io.Capacity;
@@ -87,6 +88,8 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
         CancellationToken cancellationToken)
     {
         inspection.Findings.NoteTool(tool.Name);
+        inspection.Agent.Observer?.Invoke(
+            new Observation.Called(tool.Name, Encoding.UTF8.GetString(tool.Arguments.Span), ByModel: operation.Direction == Direction.Response));
         if (loops.Judge(inspection, tool) is not { } looping)
         {
             return await JudgeAsync(inspection, operation, cancellationToken);

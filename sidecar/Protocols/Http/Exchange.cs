@@ -74,7 +74,7 @@ internal sealed class Exchange : ICarrier, IDisposable
     /// <summary>Whether the verdict could depend on what the request does, so that one which cannot be understood is refused.</summary>
     public bool IsGoverned =>
         Inspection.Rules.AnyEnforced
-        || Inspection.Config.WatchesToolCalls
+        || Inspection.WatchesToolCalls
         || Connector is { Pins.Count: > 0 }
         || Inspection.Config.Egress.AnyActionsAt(Target.Destination)
         || (Connector is { ServesModels: true } && Inspection.Config.Models.Restricts);

@@ -76,6 +76,13 @@ internal sealed class Prompt
 
     public long TokenEstimate => (_bytes / TokenTally.BytesPerToken) + (_attachments * TokensPerAttachment);
 
+    /// <summary>What the user has said since the model last spoke. Tool results do not count.</summary>
+    public List<string> LatestUserTexts()
+    {
+        var latest = Parts.Skip(Parts.FindLastIndex(part => part is PromptPart.ToolResult or PromptPart.Text { Role: "assistant" }) + 1);
+        return [.. latest.OfType<PromptPart.Text>().Where(text => text.Role == "user").Select(text => text.Value.Text!)];
+    }
+
     public ModelCall ToCall(string connector, string? model, string? requestedModel)
     {
         var call = new ModelCall(connector, model, requestedModel, TokenEstimate + (ToolBytes / TokenTally.BytesPerToken))

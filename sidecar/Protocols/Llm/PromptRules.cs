@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Rein.Sidecar.Core.Calls;
 using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Governance.Calls;
 using Rein.Sidecar.Governance.Rules;
 using Rein.Sidecar.Io.Bodies;
@@ -48,6 +49,7 @@ internal static class PromptRules
         CancellationToken cancellationToken)
     {
         rules.NoteResults(inspection, prompt.LatestResults);
+        inspection.Agent.Observer?.Invoke(new Observation.Asked(prompt.LatestUserTexts(), prompt.ToolBytes > "[]".Length));
         if (inspection.Rules.Sets.Length == 0)
         {
             return null;

@@ -14,7 +14,7 @@ internal sealed class ReplyNeeds
     public ReplyNeeds(Inspection inspection, bool judges)
     {
         _inspection = inspection;
-        if (!judges || (inspection.Rules.Sets.Length == 0 && !inspection.Config.WatchesToolCalls))
+        if (!judges || (inspection.Rules.Sets.Length == 0 && !inspection.WatchesToolCalls))
         {
             return;
         }
@@ -29,12 +29,12 @@ internal sealed class ReplyNeeds
         {
             { MayStop: true } or { NeedsWholeText: true } => Holding.Everything,
             { MayRedact: true } => Holding.Tail,
-            { MayMatch: true } => Holding.Nothing,
+            _ when TextRules.MayMatch || inspection.Agent.Observer is not null => Holding.Nothing,
             _ => Holding.Ignored,
         };
         Tools = tools switch
         {
-            _ when tools.MayIntervene || inspection.Config.WatchesToolCalls => Holding.Everything,
+            _ when tools.MayIntervene || inspection.WatchesToolCalls => Holding.Everything,
             { MayMatch: true } => Holding.Nothing,
             _ => Holding.Ignored,
         };
@@ -59,7 +59,7 @@ internal sealed class ReplyNeeds
     public bool Holds(string tool)
     {
         // A refusal that reads as a normal reply must not follow half of a tool call.
-        if (tool.Length == 0 || _inspection.Config.WatchesToolCalls || _inspection.Rules.MayAnswerAsCompletion)
+        if (tool.Length == 0 || _inspection.WatchesToolCalls || _inspection.Rules.MayAnswerAsCompletion)
         {
             return true;
         }

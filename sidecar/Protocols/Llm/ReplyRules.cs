@@ -2,6 +2,7 @@ using System.Text;
 using Rein.Policy;
 using Rein.Sidecar.Core.Calls;
 using Rein.Sidecar.Core.Verdicts;
+using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Governance.Calls;
 using Rein.Sidecar.Governance.Rules;
 using Rein.Sidecar.Io.Bodies;
@@ -113,6 +114,11 @@ internal sealed class ReplyRules(Inspection inspection, RuleGate rules, Reply re
         });
 
         var refusal = await rules.JudgeAsync(inspection, operation, cancellationToken);
+        if (!isExcerpt && refusal is null)
+        {
+            inspection.Agent.Observer?.Invoke(new Observation.Replied(text));
+        }
+
         return new Judged(text, refusal);
     }
 

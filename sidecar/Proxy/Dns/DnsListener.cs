@@ -8,7 +8,7 @@ using Rein.Sidecar.Io.Network;
 namespace Rein.Sidecar.Proxy.Dns;
 
 /// <summary>Takes the DNS queries that the capture rules redirect, over UDP and TCP.</summary>
-internal sealed class DnsListener(DnsResponder responder) : BackgroundService
+internal sealed class DnsListener(DnsResponder responder, ListenerNetwork network) : BackgroundService
 {
     private const int MaxQueryBytes = 1500;
     private const int MaxPending = 256;
@@ -21,7 +21,7 @@ internal sealed class DnsListener(DnsResponder responder) : BackgroundService
     /// <summary>Binds before it returns, so that the sidecar is never ready without DNS.</summary>
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        _sockets = [.. Loopback.Addresses.Select(Bind)];
+        _sockets = [.. network.Addresses.Select(Bind)];
         return base.StartAsync(cancellationToken);
     }
 
@@ -57,12 +57,7 @@ internal sealed class DnsListener(DnsResponder responder) : BackgroundService
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         Task.WhenAll(_sockets.Select(socket => ReceiveAsync(socket, stoppingToken)));
 
-    private static Socket Bind(IPAddress address)
-    {
-        var socket = new Socket(address.AddressFamily, SocketType.Dgram, ProtocolType.Udp);
-        socket.Bind(new IPEndPoint(address, PodContract.DnsPort));
-        return socket;
-    }
+    private Socket Bind(IPAddress address) => network.Bind(new IPEndPoint(address, PodContract.DnsPort), SocketType.Dgram);
 
     private async Task ReceiveAsync(Socket socket, CancellationToken stoppingToken)
     {

@@ -4,7 +4,12 @@ using Rein.Sidecar.Governance.Agents;
 namespace Rein.Sidecar.Proxy.Dns;
 
 /// <summary>Answers the pod's DNS queries. Only a name that a Policy allows is asked about outside the pod.</summary>
-internal sealed class DnsResponder(AgentDirectory agents, AnswerTable answers, SearchExpansions expansions, UpstreamDns upstream)
+internal sealed class DnsResponder(
+    AgentDirectory agents,
+    AnswerTable answers,
+    SearchExpansions expansions,
+    UpstreamDns upstream,
+    ResolverSettings settings)
 {
     /// <summary>Gives null for a message that deserves no answer.</summary>
     public async Task<byte[]?> AnswerAsync(ReadOnlyMemory<byte> message, bool overTcp, CancellationToken cancellationToken)
@@ -20,7 +25,7 @@ internal sealed class DnsResponder(AgentDirectory agents, AnswerTable answers, S
         }
 
         var snapshot = agents.Default.Snapshot;
-        if (!snapshot.MayResolve(name))
+        if (!snapshot.MayResolve(name) || (settings.GivesOnlyPlaceholders && query.Type is DnsQuery.TypeA or DnsQuery.TypeAaaa))
         {
             return AnswerLocally(query, name);
         }
@@ -52,7 +57,7 @@ internal sealed class DnsResponder(AgentDirectory agents, AnswerTable answers, S
             return query.Respond(DnsResult.NoSuchName);
         }
 
-        if (query.Type is not (DnsQuery.TypeA or DnsQuery.TypeAaaa))
+        if (query.Type != DnsQuery.TypeA && (query.Type != DnsQuery.TypeAaaa || settings.GivesOnlyPlaceholders))
         {
             return query.Respond(DnsResult.Success);
         }

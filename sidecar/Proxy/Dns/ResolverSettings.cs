@@ -11,6 +11,12 @@ internal sealed record ResolverSettings(IReadOnlyList<IPEndPoint> Servers, IRead
     /// <summary>A name with fewer dots than this is tried in the search domains before it is tried as it is.</summary>
     public int Dots { get; init; } = 1;
 
+    /// <summary>
+    /// Set on a laptop, where only the system can resolve the names of a VPN or a hosts file. The client gets a placeholder for every
+    /// name, and the sidecar resolves it when the client connects.
+    /// </summary>
+    public bool GivesOnlyPlaceholders { get; init; }
+
     public static ResolverSettings Parse(string text)
     {
         var servers = new List<IPEndPoint>();

@@ -8,11 +8,12 @@ namespace Rein.Unit.Tests.Architecture;
 /// <summary>The CLI sees only the public types of the sidecar and the operator. Outside <c>Face</c>, those are the ones listed here.</summary>
 public sealed class FaceTests
 {
-    private const string Sidecar = "OwnedLifetime Reasons RecordLog RecordedTool Redaction RuleMatch TrafficRecord UpstreamNetwork Usage";
+    private const string Sidecar = "Asked Called Observation OwnedLifetime Reasons RecordLog RecordedTool Redaction Replied RuleMatch "
+        + "TrafficRecord UpstreamNetwork Usage";
 
     private const string Operator = "AgentChange AgentSetup AgentView ApprovalChange ApprovalView BlockChange BlockScope BlockView BudgetView "
-        + "CheckpointsView DashboardSite ErrorView IAuditSource Page`1 PodView RunView SealedFiles SessionView StandaloneOperator StandaloneOptions "
-        + "StoredRecord UsageView Verification";
+        + "CheckpointsView DashboardSite ErrorView GoverningFiles IAuditSource Page`1 PodView RunView SealedFiles SessionView "
+        + "StandaloneOperator StandaloneOptions StoredRecord UsageView Verification";
 
     [Theory]
     [InlineData("rein-sidecar", Sidecar)]

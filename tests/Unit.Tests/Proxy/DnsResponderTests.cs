@@ -30,7 +30,8 @@ public sealed class DnsResponderTests : IDisposable
         {
             Servers = [(IPEndPoint)_server.Client.LocalEndPoint!],
         };
-        _responder = new DnsResponder(_agents, _answers, new SearchExpansions(settings, Services, TimeProvider.System), new UpstreamDns(settings));
+        var expansions = new SearchExpansions(settings, Services, TimeProvider.System);
+        _responder = new DnsResponder(_agents, _answers, expansions, new UpstreamDns(settings), settings);
         _ = ServeAsync();
     }
 

@@ -1,7 +1,7 @@
 using Rein.Cli.Terminal;
 using Rein.Common.Files;
 
-namespace Rein.Cli.Standalone;
+namespace Rein.Cli.Workspaces.Running;
 
 /// <summary>
 /// Takes all that rein says while a program runs, since that program may be drawing on the terminal. Where standard error is no terminal,

@@ -2,7 +2,7 @@ using Rein.Cli.Terminal;
 using Rein.Common;
 using Rein.Sidecar.Core.Records;
 
-namespace Rein.Cli.Standalone;
+namespace Rein.Cli.Workspaces.Running;
 
 /// <summary>What a run cost, and all that Rein stopped or changed in it.</summary>
 internal sealed class RunSummary
