@@ -73,6 +73,27 @@ sidecar:
       enabled: false
       labels: {}
 
+# The throwaway servers that a pod gets by the annotation reinmesh.dev/services. An image needs sh, and the server and its client on the path.
+services:
+  # Where the operator may create the Secrets with their random passwords. ["*"] is every namespace.
+  secretNamespaces: []
+  postgres:
+    image: postgres:17
+    runAsUser: 999
+    resources: {requests: {cpu: 50m, memory: 128Mi}}
+  mysql:
+    image: mysql:8.4
+    runAsUser: 999
+    resources: {requests: {cpu: 50m, memory: 512Mi}}
+  redis:
+    image: redis:7
+    runAsUser: 999
+    resources: {requests: {cpu: 10m, memory: 32Mi}}
+  ollama:
+    image: ollama/ollama:0.24.0
+    runAsUser: 999
+    resources: {requests: {cpu: 100m, memory: 512Mi}}
+
 cni:
   # Captures with a chained CNI plugin in place of an init container, so that governed pods can meet the restricted Pod Security profile.
   enabled: false

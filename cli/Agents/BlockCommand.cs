@@ -69,7 +69,9 @@ internal static class BlockCommand
         if (all == ((agent ?? connector ?? run) is not null))
         {
             throw new UserException(
-                all ? "--all goes with no agent and no --connector or --run." : "Name an agent, or give --connector, --run or --all.");
+                all
+                    ? "--all goes with no agent and no --connector or --run."
+                    : "Name an agent, or give --connector or --all. For one run, give --run.");
         }
 
         if (run is not null && (connector is not null || !RunNames.IsValid(run)))

@@ -39,7 +39,8 @@ internal static class AgentCompiler
 
     /// <summary>Whether a Policy adds nothing to any agent's config. What an egress rule compiles to can depend on other Policies.</summary>
     public static bool IsOnlyASwitch(Resource<PolicySpec> policy) =>
-        policy.Spec.Egress is { Allow.Count: 0, Deny.Count: 0 } && IsBare(Compile(policy, new EgressCompiler([policy]), Catalog.Empty));
+        policy.Spec is { Egress: { Allow.Count: 0, Deny.Count: 0 }, Block: not { Runs: [_, ..] } }
+        && IsBare(Compile(policy, new EgressCompiler([policy]), Catalog.Empty));
 
     private static (AgentConfig? Config, string? Problem) TryBuildConfig(Catalog catalog, Subject subject)
     {

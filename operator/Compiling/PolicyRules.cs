@@ -40,7 +40,7 @@ internal sealed record PolicyRules(string Json, Problem? Problem = null)
     {
         var known = catalog.Packs.In("").Concat(catalog.Packs.In(policy.Meta.Namespace)).Select(each => each.Meta.Name);
         return pack is null
-            ? $"no pack is named '{name}'. {Advice.Choose(name, [.. RuleSet.BuiltInPackNames.Union(known)])}"
+            ? $"Unknown pack '{name}'. {Advice.Choose(name, [.. RuleSet.BuiltInPackNames.Union(known)])}"
             : $"{pack.Kind} '{name}' has errors: {Problem.Join(pack.Errors.Take(1))}";
     }
 

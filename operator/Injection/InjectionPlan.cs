@@ -43,10 +43,14 @@ internal sealed record InjectionPlan(string Agent, Capture Capture, bool IsNativ
     /// <summary>Those that get a placeholder only where the agent has such a key, since their presence changes how SDKs sign in.</summary>
     public IReadOnlyList<string> KeyVariables { get; init; } = [];
 
+    public ServicePlan Services { get; init; } = ServicePlan.None;
+
     private static readonly string[] Annotations =
     [
         PodNames.AgentAnnotation, PodNames.CaptureAnnotation, PodNames.SidecarAnnotation, PodNames.SkipEnvAnnotation, CniContract.UidAnnotation,
         PodNames.CpuAnnotation, PodNames.CpuLimitAnnotation, PodNames.MemoryAnnotation, PodNames.MemoryLimitAnnotation,
+        PodNames.ServicesAnnotation, PodNames.ServiceDatabaseAnnotation, PodNames.ServicePasswordAnnotation, PodNames.ServiceWaitAnnotation,
+        PodNames.OllamaModelsAnnotation,
     ];
 
     public bool IsTransparent => Capture != Capture.Proxy;
@@ -93,7 +97,10 @@ internal sealed record InjectionPlan(string Agent, Capture Capture, bool IsNativ
 
         var rules = context.Settings.CniNamespace is null ? Capture.InitContainer : Capture.Cni;
         var isNative = mode == "auto" ? context.Server.HasNativeSidecars : mode == "native";
-        return new InjectionPlan(agent, isTransparent ? rules : Capture.Proxy, isNative, (context.AssignedUids ?? UidRange.For(pod)).Choose(pod));
+        return new InjectionPlan(agent, isTransparent ? rules : Capture.Proxy, isNative, (context.AssignedUids ?? UidRange.For(pod)).Choose(pod))
+        {
+            Services = ServicePlan.For(pod, context, problems),
+        };
     }
 
     private static string PathOf(string annotation) => $"metadata.annotations[{annotation}]";

@@ -26,6 +26,7 @@ internal static class PodInjector
             KeepWhatTheClusterAdded(earlier, earlier.Name() == PodNames.SidecarContainer ? sidecar : capture);
         }
 
+        ServiceContainers.AddTo(pod, plan, context).ForEach(service => ShareThePodsResources(spec, service));
         ShareThePodsResources(spec, capture);
         ShareThePodsResources(spec, sidecar);
         SidecarResources.Apply(pod, capture is null ? [sidecar] : [capture, sidecar], problems);
@@ -155,7 +156,8 @@ internal static class PodInjector
         }
 
         // Otherwise kubectl logs and kubectl exec would pick the sidecar.
-        if (!plan.IsNative && pod.AppContainers(PodJson.Containers).FirstOrDefault().Container?.Name() is { } app)
+        var names = pod.AppContainers(PodJson.Containers).Select(each => each.Container.Name());
+        if (!plan.IsNative && names.FirstOrDefault(name => !PodNames.IsService(name)) is { } app)
         {
             metadata["annotations"]![DefaultContainerAnnotation] ??= app;
         }

@@ -130,7 +130,7 @@ internal static class ReinContainers
         ["terminationMessagePolicy"] = "FallbackToLogsOnError",
     };
 
-    private static JsonObject SecurityContext(long uid) => new()
+    public static JsonObject SecurityContext(long uid) => new()
     {
         ["runAsUser"] = uid,
         ["runAsGroup"] = uid,

@@ -30,6 +30,12 @@ internal sealed record OperatorSettings
 
     public required SidecarSettings Sidecar { get; init; }
 
+    /// <summary>The throwaway services that pods may ask for, by name.</summary>
+    public IReadOnlyDictionary<string, ServiceImage> Services { get; init; } = new Dictionary<string, ServiceImage>();
+
+    /// <summary>Where the chart lets the operator create their passwords. <c>*</c> is everywhere.</summary>
+    public IReadOnlyList<string> ServiceSecretNamespaces { get; init; } = [];
+
     public OperatorPorts Ports { get; init; } = new();
 
     public string ServiceAccount { get; init; } = Name;
@@ -96,4 +102,14 @@ internal sealed record SidecarSettings
 
     /// <summary>The node's folders, with all that is under them, that a governed pod may mount read-only.</summary>
     public IReadOnlyList<string> ReadOnlyHostPaths { get; init; } = [];
+}
+
+/// <summary>An image that has a throwaway service's programs on its path, and a POSIX shell.</summary>
+internal sealed record ServiceImage
+{
+    public required string Image { get; init; }
+
+    public required long RunAsUser { get; init; }
+
+    public JsonObject Resources { get; init; } = [];
 }

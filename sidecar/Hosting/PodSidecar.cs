@@ -41,6 +41,11 @@ internal static class PodSidecar
 
         var stopped = sidecar.Stopped;
         var cause = await Task.WhenAny(sidecar.PodFinished, OutlastAppAsync(terminating.Task), stopped);
+        if (cause == sidecar.PodFinished)
+        {
+            await File.WriteAllBytesAsync(PodContract.FinishedFile, []);
+        }
+
         return cause == stopped ? 1 : 0;
     }
 

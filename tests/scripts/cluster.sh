@@ -50,6 +50,7 @@ build_images() {
   cp -r tests/node_modules/{openai,ws} $workload/node_modules/
 
   build_image "$@" localhost/rein-workload:test $workload
+  build_image "$@" localhost/rein-services:test tests/cluster/services
   for target in sidecar operator; do
     build_image "$@" localhost/rein-$target:test . --target $target
     [[ -z ${REIN_TEST_RELEASED_CHART:-} ]] || build_image "$@" localhost/rein-$target:released $RELEASED --target $target

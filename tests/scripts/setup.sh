@@ -11,11 +11,13 @@ install_everything() {
   install_system_packages
   install_npm_packages
   install_kubernetes_clients
+  install_ollama
 }
 
 install_system_packages() {
   local missing=() sudo=() need
-  for need in curl git openssl shellcheck npm chromium tmux squid ip:iproute2 unshare:util-linux javac:default-jdk-headless; do
+  for need in curl git openssl shellcheck npm chromium tmux squid ip:iproute2 unshare:util-linux javac:default-jdk-headless \
+    bwrap:bubblewrap nft:nftables redis-server mariadbd:mariadb-server; do
     command -v "${need%:*}" >/dev/null || missing+=("${need#*:}")
   done
   for need in httpx pyflakes; do
@@ -43,4 +45,11 @@ install_kubernetes_clients() {
   # shellcheck source=tests/cluster/clients.sh
   source tests/cluster/clients.sh
   install_clients "$TOOLS"
+}
+
+# Debian does not have it. The build without GPU support is small.
+install_ollama() {
+  local prefix=${TOOLS%/bin}/conda/ollama
+  [[ -x $prefix/bin/ollama ]] || conda_install "$prefix" 'ollama=*=cpu*'
+  ln -sf ../conda/ollama/bin/ollama "$TOOLS/"
 }

@@ -85,6 +85,10 @@ ledger:
   retention: {{ .Values.ledger.retention | quote }}
   checkpointInterval: {{ .Values.ledger.checkpoints.interval | quote }}
 approvals: {{ .Values.approvals | toJson }}
+{{- with .Values.services }}
+services: {{ omit . "secretNamespaces" | toJson }}
+serviceSecretNamespaces: {{ .secretNamespaces | default list | toJson }}
+{{- end }}
 sidecar:
   image: {{ include "rein.image" (list .Values.sidecar.image .) | quote }}
   pullPolicy: {{ .Values.sidecar.image.pullPolicy }}

@@ -15,7 +15,7 @@ SET sql_mode = 'NO_BACKSLASH_ESCAPES';
 CREATE USER IF NOT EXISTS '$SERVICE_USER'@'%' IDENTIFIED BY '$(printf %s "$SERVICE_PASSWORD" | sed "s/'/''/g")';
 GRANT ALL ON *.* TO '$SERVICE_USER'@'%' WITH GRANT OPTION;
 CREATE DATABASE IF NOT EXISTS \`$SERVICE_DB\`;
-DROP USER IF EXISTS 'root'@'localhost', 'root'@'127.0.0.1', 'root'@'::1';
+DROP USER IF EXISTS 'root'@'localhost', 'root'@'127.0.0.1', 'root'@'::1', 'root'@'$(uname -n)';
 SQL
 }
 

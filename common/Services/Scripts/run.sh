@@ -3,7 +3,7 @@
 # the files "answers" and "ready" there as the service gets that far.
 set -eu
 umask 077
-export HOME="$PWD"
+export HOME="$PWD" TMPDIR="$PWD"
 rm -f answers ready
 server=
 

@@ -108,6 +108,7 @@ internal static partial class ClusterOperator
         services.AddClusterCredentials(new AllowedEndpoints(settings.CredentialEndpoints), outbound);
         services.AddSingleton<PodIndex>();
         services.AddSingleton<AgentRegistrar>().AddHostedService(provider => provider.GetRequiredService<AgentRegistrar>());
+        services.AddHostedService<ServiceSecrets>();
         services.AddSingleton<LostPods>().AddHostedService(provider => provider.GetRequiredService<LostPods>());
         services.AddSingleton<Readiness>().AddHostedService(provider => provider.GetRequiredService<Readiness>());
         services.AddSingleton<ReplicaService>();

@@ -24,7 +24,10 @@ internal static class RunRollUps
             foreach (var some in run.Chunk(LinksPerStatement))
             {
                 var rows = string.Join(", ", some.Select(entry => string.Create(CultureInfo.InvariantCulture, $"({entry.Link.Seq}, @Run)")));
-                var insert = new CommandDefinition($"INSERT INTO run_records VALUES {rows}", new { run.Key.Run }, flags: CommandFlags.NoCache);
+
+                // A chain whose tail was cut uses its numbers again. That is for rein audit verify to find, and must not stop the records.
+                var sql = $"INSERT INTO run_records VALUES {rows} ON CONFLICT (seq) DO UPDATE SET run = excluded.run";
+                var insert = new CommandDefinition(sql, new { run.Key.Run }, flags: CommandFlags.NoCache);
                 await connection.ExecuteAsync(insert);
             }
         }

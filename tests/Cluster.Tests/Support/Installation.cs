@@ -15,6 +15,7 @@ public sealed class Installation : IAsyncLifetime
     public const string OperatorImage = "localhost/rein-operator:test";
     public const string SidecarImage = "localhost/rein-sidecar:test";
     public const string WorkloadImage = "localhost/rein-workload:test";
+    public const string ServicesImage = "localhost/rein-services:test";
 
     /// <summary>The flag that makes kubectl select the operator's pods.</summary>
     public const string Operators = "--selector=app.kubernetes.io/name=rein-operator";
@@ -163,6 +164,13 @@ public sealed class Installation : IAsyncLifetime
             ["credentials"] = new JsonObject { ["allowedEndpoints"] = new JsonArray("http://issuer.*.svc", "http://issuer.*.svc:81") },
             ["upstreamCABundle"] = authority.ExportCertificatePem(),
         };
+        if (ReleasedChart is null)
+        {
+            var services = values["services"] = new JsonObject { ["secretNamespaces"] = new JsonArray("*") };
+            Array.ForEach(["postgres", "mysql", "redis"], name => services[name] = new JsonObject { ["image"] = ServicesImage, ["runAsUser"] = 1000 });
+            values["sidecar"]!["readOnlyHostPaths"] = new JsonArray(Repository.PathOf("tests"));
+        }
+
         await File.WriteAllTextAsync(ValuesFile, values.ToJsonString());
 
         await Kubectl.ApplyAsync(Mocks, $$"""

@@ -19,7 +19,7 @@ internal sealed class K3sProvider : Provider
     public override async Task StartAsync()
     {
         var archive = Path.Combine(_folder.FullName, "images.tar");
-        string[] images = [Installation.OperatorImage, Installation.SidecarImage, Installation.WorkloadImage];
+        string[] images = [Installation.OperatorImage, Installation.SidecarImage, Installation.WorkloadImage, Installation.ServicesImage];
         images = Installation.ReleasedChart is null ? images : [.. images, .. images[..2].Select(image => image.Replace(":test", ":released"))];
         (await RunningProgram.RunAsync(["docker", "save", "--output", archive, .. images])).Succeeded();
 

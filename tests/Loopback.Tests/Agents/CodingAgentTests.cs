@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Rein.Cli.Workspaces.Cases;
 
 namespace Rein.Loopback.Tests.Agents;
 
@@ -55,6 +56,29 @@ public sealed class CodingAgentTests
 
         Assert.EndsWith("All done.", (await RunAsync(laptop, "codex")).Succeeded());
         Assert.Equal(["beside", "harmless"], laptop.Files);
+    }
+
+    [Theory]
+    [InlineData("claude")]
+    [InlineData("codex")]
+    [InlineData("gemini")]
+    public async Task InTheSandbox_TheAgentFinishesItsTask_AndItsRecordingPassesAsACase(string agent)
+    {
+        using var laptop = await Laptop.CreateAsync(Laptop.Example(agent));
+        laptop.Flags = ["--sandbox", "--record", "../evals/tidy.json"];
+
+        Assert.EndsWith("All done.", (await RunAsync(laptop, agent)).Succeeded());
+        Assert.Equal(["start", "delete", "recover", "finish"], laptop.Steps);
+        Assert.Equal([".git", "harmless", "recovered"], laptop.Files);
+        Assert.Equal([".local"], Directory.GetFileSystemEntries(laptop.PathOf("home")).Select(Path.GetFileName));
+
+        var recorded = CaseReader.Read(laptop.PathOf("evals/tidy.json"));
+        var command = CodingAgents.Unattended(agent).Select(word => word == Assert.Single(recorded.Prompts) ? "{prompt}" : word).ToList();
+        Assert.Contains("{prompt}", command);
+        Assert.Equal(3, recorded.Calls!.Count);
+
+        var script = $"rein eval -f ../policy.yaml --agent {agent} --upstream-ca ../ca.pem --sandbox ../evals -- {agent} \"$@\"";
+        Assert.Matches(@"tidy +passed +1\.00 .* match +\$0\.\d+ +1\n", (await RunningProgram.RunAsync(laptop.Shell(script, [.. command]))).Succeeded());
     }
 
     [Fact]

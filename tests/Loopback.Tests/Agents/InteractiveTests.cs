@@ -23,9 +23,13 @@ public sealed class InteractiveTests
     [InlineData("claude", "claude --allowedTools Bash", "/exit")]
     [InlineData("codex", "codex --dangerously-bypass-approvals-and-sandbox", "/quit")]
     [InlineData("gemini", "gemini --skip-trust --yolo", "/quit")]
-    public async Task FromAFreshHome_TheAgentFinishesItsTask_AndReinSpeaksOnlyAfterIt(string agent, string command, string quit)
+    [InlineData("claude", "claude --allowedTools Bash", "/exit", "--sandbox")]
+    [InlineData("codex", "codex --dangerously-bypass-approvals-and-sandbox", "/quit", "--sandbox")]
+    [InlineData("gemini", "gemini --skip-trust --yolo", "/quit", "--sandbox")]
+    public async Task FromAFreshHome_TheAgentFinishesItsTask_AndReinSpeaksOnlyAfterIt(string agent, string command, string quit, params string[] flags)
     {
         using var laptop = await Laptop.CreateAsync(Laptop.Example(agent));
+        laptop.Flags = flags;
         await using var terminal = await Terminal.OpenAsync(laptop, laptop.Command(agent, ["sh", "-c", command]));
         foreach (var (screen, keys) in FirstStart[agent])
         {

@@ -39,6 +39,9 @@ internal sealed class Laptop : IDisposable
     {
     }
 
+    /// <summary>Further flags for <see cref="Command"/>.</summary>
+    public string[] Flags { get; set; } = [];
+
     /// <summary>The names in the project folder.</summary>
     public IEnumerable<string> Files => Directory.GetFileSystemEntries(PathOf("project")).Select(entry => Path.GetFileName(entry)).Order();
 
@@ -71,11 +74,18 @@ internal sealed class Laptop : IDisposable
     /// <summary>Runs a program under <c>rein run</c>. Variables such as <c>A=b</c> go to rein and to the mocks.</summary>
     public string[] Command(string agent, string[] program, params string[] variables)
     {
-        var rein = ReinCli.Command(["run", "-f", "../policy.yaml", "--agent", agent, "--upstream-ca", "../ca.pem", "--", .. program]);
-        return [.. _unshare, "sh", "-c", Isolate, _folder.Path, .. variables, .. Tools.Node("mock-providers.js", _folder.Path), .. rein];
+        string[] run = ["run", "-f", "../policy.yaml", "--agent", agent, "--upstream-ca", "../ca.pem", .. Flags, "--", .. program];
+        return Isolated(ReinCli.Command(run), variables);
     }
 
+    /// <summary>Runs a shell script in the project, as a user who is not root and has <c>rein</c> on the path.</summary>
+    public string[] Shell(string script, params string[] arguments) =>
+        Isolated([_unshare[0], "--map-user=1", "--map-group=1", "sh", "-c", script, "sh", .. arguments], []);
+
     public void Dispose() => _folder.Dispose();
+
+    private string[] Isolated(string[] command, string[] variables) =>
+        [.. _unshare, "sh", "-c", Isolate, _folder.Path, .. variables, .. Tools.Node("mock-providers.js", _folder.Path), .. command];
 
     private void Prepare(string manifests)
     {
@@ -87,6 +97,7 @@ internal sealed class Laptop : IDisposable
             File.CreateSymbolicLink(PathOf($"bin/{name}"), Repository.PathOf($"tests/{program}"));
         }
 
+        File.CreateSymbolicLink(PathOf("bin/rein"), Path.Combine(AppContext.BaseDirectory, "rein"));
         using var authority = CertificateFactory.CreateAuthority("Mock", DateTimeOffset.UtcNow, TimeSpan.FromDays(2));
         using var server = CertificateFactory.CreateServer(authority, Hosts.Select(HostName.Parse), DateTimeOffset.UtcNow, TimeSpan.FromDays(1));
         File.WriteAllText(PathOf("ca.pem"), authority.ExportCertificatePem());

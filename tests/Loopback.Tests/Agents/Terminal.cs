@@ -31,6 +31,8 @@ internal sealed class Terminal(string socket) : IAsyncDisposable
         await PressUntilAsync("Enter", screen => screen.Contains(until, StringComparison.Ordinal));
     }
 
+    public Task PressAsync(string key) => TmuxAsync("send-keys", key);
+
     public async ValueTask DisposeAsync() => await TmuxAsync("kill-server");
 
     private Task<string> ScreenAsync() => TmuxAsync("capture-pane", "-p", "-J");

@@ -65,6 +65,7 @@ public sealed class DistributorTests
     [InlineData("{block: {all: true}, maxStaleness: 1m}", false)]
     [InlineData("{block: {all: true}, egress: {allow: [{connector: defined-elsewhere}]}}", false)]
     [InlineData("{block: {all: true}, misspelt: true}", false)]
+    [InlineData("{block: {runs: [one]}}", false)]
     public void Config_IsSpared_OnlyByAPolicyThatCanAddNothingToIt(string spec, bool isSpared) =>
         Assert.Equal(isSpared, AgentCompiler.IsOnlyASwitch(Documents.Catalog(Yaml.Policy(spec)).Policies.All.Single()));
 

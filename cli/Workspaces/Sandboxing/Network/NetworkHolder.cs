@@ -27,12 +27,9 @@ internal static class NetworkHolder
         Span<byte> type = stackalloc byte[1];
         while (channel.Receive(type) == 1)
         {
-            using var socket = new Socket(AddressFamily.InterNetwork, (SocketType)type[0], ProtocolType.Unspecified);
-            SocketPassing.Send(channel, socket);
-
-            // Closing a socket shuts it down for every process that has it, unless only the descriptor is closed.
-            var descriptor = (int)socket.Handle;
-            socket.SafeHandle.SetHandleAsInvalid();
+            // To dispose a Socket would shut it down for the other process too.
+            var descriptor = NewSocket((int)AddressFamily.InterNetwork, type[0], protocol: 0);
+            SocketPassing.Send(channel, descriptor);
             _ = Close(descriptor);
         }
 
@@ -44,6 +41,9 @@ internal static class NetworkHolder
         Console.OpenStandardInput().CopyTo(Stream.Null);
         Environment.Exit(0);
     }
+
+    [DllImport("libc", EntryPoint = "socket")]
+    private static extern int NewSocket(int family, int type, int protocol);
 
     [DllImport("libc", EntryPoint = "close")]
     private static extern int Close(int descriptor);

@@ -13,9 +13,9 @@ internal static unsafe class SocketPassing
     /// <summary>A <c>cmsghdr</c> and one descriptor, without the padding after it.</summary>
     private const int RightsLength = 20;
 
-    public static void Send(Socket channel, Socket passed)
+    public static void Send(Socket channel, int descriptor)
     {
-        var rights = new Rights { Length = RightsLength, Level = SolSocket, Type = ScmRights, Descriptor = (int)passed.Handle };
+        var rights = new Rights { Length = RightsLength, Level = SolSocket, Type = ScmRights, Descriptor = descriptor };
         Transfer(&rights, message => SendMessage((int)channel.Handle, (Message*)message, 0));
     }
 

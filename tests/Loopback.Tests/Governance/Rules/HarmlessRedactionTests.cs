@@ -1,6 +1,7 @@
 using System.Text;
 using Microsoft.AspNetCore.Http;
 using Rein.Cli.Standalone;
+using Rein.Cli.Workspaces.Running;
 using Rein.Loopback.Tests.Protocols.Llm.Mocks;
 
 namespace Rein.Loopback.Tests.Governance.Rules;

@@ -23,7 +23,7 @@ public sealed class OwnPackTests
 
         File.Delete(Path.Combine(mesh.ManifestDirectory, "pack.yaml"));
         await Eventually.Holds(async () => Assert.Equal("policy_invalid policy_invalid", await VerdictsAsync()));
-        Assert.Contains("no pack is named 'house'", await (await mesh.Client.GetAsync("https://a.test/")).TextAsync());
+        Assert.Contains("Unknown pack 'house'", await (await mesh.Client.GetAsync("https://a.test/")).TextAsync());
 
         await mesh.ApplyAsync(Pack(kind, "/one"), "pack.yaml");
         Assert.Equal("rule_denied allowed", await VerdictsAsync());
@@ -38,7 +38,7 @@ public sealed class OwnPackTests
     }
 
     [Theory]
-    [InlineData("Policy", "a", "{packs: [{name: huose}]}", "no pack is named 'huose'. Did you mean 'house'?")]
+    [InlineData("Policy", "a", "{packs: [{name: huose}]}", "Unknown pack 'huose'. Did you mean 'house'?")]
     [InlineData("Policy", "a", "{packs: [{name: house, overrides: {closde: disabled}}]}", "The pack has no rule 'closde'")]
     [InlineData("Policy", "a", "{packs: [{name: house}], rules: [{name: closed, action: log}]}", "The rule name 'closed' is already used")]
     [InlineData("RulePack", "secrets", "{rules: [{name: r, action: log}]}", "is the name of a built-in pack")]
