@@ -52,6 +52,8 @@ internal static partial class ChildEnvironment
             .Order(StringComparer.Ordinal),
     ];
 
+    public static bool NamesAKey(string name) => KeyName().IsMatch(name);
+
     private static bool IsKey(IDictionary<string, string?> environment, string name) =>
         environment.TryGetValue(name, out var value) && value is { Length: > 0 }
             && !value.Contains(ClientEnvironment.PlaceholderKey, StringComparison.Ordinal);

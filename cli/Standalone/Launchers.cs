@@ -54,7 +54,7 @@ internal static class Launchers
 
             var launcher = Path.Combine(Directory.CreateDirectory(folder).FullName, name);
             File.WriteAllText(launcher, $"#!/bin/sh\nreal='{Path.GetFullPath(real).Replace("'", @"'\''")}'\n{script}\n");
-            File.SetUnixFileMode(launcher, UnixFileMode.UserRead | UnixFileMode.UserExecute);
+            File.SetUnixFileMode(launcher, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
             start.Environment["PATH"] = $"{folder}:{path}";
             if (isCommand)
             {

@@ -21,12 +21,16 @@ internal static class Program
                 await LedgerBenchmark.RunAsync(int.Parse(count.SingleOrDefault("5000000"), CultureInfo.InvariantCulture));
                 return 0;
 
+            case ["run", var rein]:
+                await RunBenchmark.RunAsync(rein);
+                return 0;
+
             case ["sidecar", var installed, .. var sections]:
                 return await SidecarBenchmark.RunAsync(installed, sections);
 
             default:
                 await Console.Error.WriteLineAsync(
-                    "usage: ledger [RECORDS] | sidecar FOLDER SECTION... | operator PORT TOKEN MANIFESTS STATE [POSTGRES]");
+                    "usage: ledger [RECORDS] | run REIN | sidecar FOLDER SECTION... | operator PORT TOKEN MANIFESTS STATE [POSTGRES]");
                 return 2;
         }
     }

@@ -39,8 +39,7 @@ internal sealed class Redactor(IEnumerable<string> known)
     {
         JsonObject map => new JsonObject(map.Select(member => KeyValuePair.Create(Text(member.Key), Redact(member.Value, member.Key)))),
         JsonArray list => new JsonArray([.. list.Select(item => Redact(item, name))]),
-        JsonValue value when value.TryGetValue<string>(out var text) =>
-            Text(text) is var redacted && SecretScanner.ScanValue(name, redacted).Count > 0 ? Mask : redacted,
+        JsonValue value when value.TryGetValue<string>(out var text) => ChildEnvironment.NamesAKey(name) ? Mask : Text(text),
         _ => node?.DeepClone(),
     };
 }

@@ -9,7 +9,11 @@ namespace Rein.Sidecar.Protocols.Llm;
 /// <summary>Something in a conversation that rules judge. Its strings are still in the request's JSON.</summary>
 internal abstract record PromptPart
 {
-    public sealed record Text(string Role, JsonElement Value) : PromptPart;
+    public sealed record Text(string Role, JsonElement Value) : PromptPart
+    {
+        /// <summary>Set if it stands beside a message's content. Rules judge it all the same.</summary>
+        public bool IsMetadata { get; init; }
+    }
 
     public sealed record ToolResult(string ToolName, string ToolUseId, List<JsonElement> Content) : PromptPart
     {
@@ -80,7 +84,7 @@ internal sealed class Prompt
     public List<string> LatestUserTexts()
     {
         var latest = Parts.Skip(Parts.FindLastIndex(part => part is PromptPart.ToolResult or PromptPart.Text { Role: "assistant" }) + 1);
-        return [.. latest.OfType<PromptPart.Text>().Where(text => text.Role == "user").Select(text => text.Value.Text!)];
+        return [.. latest.OfType<PromptPart.Text>().Where(text => text is { Role: "user", IsMetadata: false }).Select(text => text.Value.Text!)];
     }
 
     public ModelCall ToCall(string connector, string? model, string? requestedModel)
@@ -134,6 +138,20 @@ internal sealed class Prompt
 
     /// <summary>Content as OpenAI and Anthropic write it: a string, or a list of blocks.</summary>
     public void AddContent(string? role, JsonElement content) => TextsIn(content).ForEach(text => AddText(role, text));
+
+    /// <summary>A message with its <c>content</c>, and whatever else its client has put in it.</summary>
+    public void AddMessage(string? role, JsonElement message)
+    {
+        var (content, first) = (message.Get("content"u8), Parts.Count);
+        AddContent(role, message);
+        for (var index = first; index < Parts.Count; index++)
+        {
+            if (Parts[index] is PromptPart.Text text && !content.Raw.Overlaps(text.Value.Raw))
+            {
+                Parts[index] = text with { IsMetadata = true };
+            }
+        }
+    }
 
     public void AddToolCall(string? id, string? name, JsonElement arguments)
     {

@@ -42,7 +42,7 @@ internal static class ResponseItems
         }
         else
         {
-            prompt.AddContent(item.Get("role"u8).Text, item);
+            prompt.AddMessage(item.Get("role"u8).Text, item);
         }
     }
 

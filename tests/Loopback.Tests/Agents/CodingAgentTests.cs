@@ -75,7 +75,7 @@ public sealed class CodingAgentTests
         var recorded = CaseReader.Read(laptop.PathOf("evals/tidy.json"));
         var command = CodingAgents.Unattended(agent).Select(word => word == Assert.Single(recorded.Prompts) ? "{prompt}" : word).ToList();
         Assert.Contains("{prompt}", command);
-        Assert.Equal(3, recorded.Calls!.Count);
+        Assert.Equal(4, recorded.Calls!.Count);
 
         var script = $"rein eval -f ../policy.yaml --agent {agent} --upstream-ca ../ca.pem --sandbox ../evals -- {agent} \"$@\"";
         Assert.Matches(@"tidy +passed +1\.00 .* match +\$0\.\d+ +1\n", (await RunningProgram.RunAsync(laptop.Shell(script, [.. command]))).Succeeded());
