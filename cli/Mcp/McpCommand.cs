@@ -66,7 +66,8 @@ internal static class McpCommand
 
         var start = ChildProcess.Describe(server);
         (start.RedirectStandardInput, start.RedirectStandardOutput) = (true, true);
-        return ChildProcess.RunAsync(start, described => new PlainProgram(described), child => sidecar.RelayStdioAsync(connector, child, Messages.Say));
+        return ChildProcess.RunAsync(start, described => new PlainProgram(described),
+            child => sidecar.RelayStdioAsync(connector, child, Messages.Say));
     }
 
     private static void ShowDenial(TrafficRecord record)

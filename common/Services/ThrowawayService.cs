@@ -55,7 +55,10 @@ public sealed record ThrowawayService(string Name, int Port, string Scheme)
 
     /// <summary>The script's variables, but for the password.</summary>
     public static IEnumerable<(string Name, string Value)> ScriptVariables(int port, ServiceSettings settings) =>
-        [("SERVICE_PORT", $"{port}"), ("SERVICE_USER", User), ("SERVICE_DB", settings.Database), ("SERVICE_MODELS", string.Join(' ', settings.Models))];
+    [
+        ("SERVICE_PORT", $"{port}"), ("SERVICE_USER", User), ("SERVICE_DB", settings.Database),
+        ("SERVICE_MODELS", string.Join(' ', settings.Models)),
+    ];
 
     /// <summary>The agent's variables, but for the password.</summary>
     /// <param name="port">Where it listens.</param>

@@ -15,7 +15,8 @@ internal static class ServiceContainers
         tenths=0
         for name; do
           until [ -e "{Folder}/$name/{ThrowawayService.ReadyFile}" ]; do
-            if [ ! -e "{Folder}/$name/{ThrowawayService.AnswersFile}" ] && [ $((tenths += 1)) -gt {ThrowawayService.Patience.TotalSeconds * 10} ]; then
+            if [ ! -e "{Folder}/$name/{ThrowawayService.AnswersFile}" ] &&
+              [ $((tenths += 1)) -gt {ThrowawayService.Patience.TotalSeconds * 10} ]; then
               echo "$name did not answer in time. See the log of the container {PodNames.ServicePrefix}$name."
               exit 1
             fi
@@ -33,7 +34,8 @@ internal static class ServiceContainers
             return [];
         }
 
-        foreach (var (_, app) in pod.AppContainers(PodJson.InitContainers, PodJson.Containers).Where(each => !PodNames.IsService(each.Container.Name())))
+        var containers = pod.AppContainers(PodJson.InitContainers, PodJson.Containers).Select(each => each.Container);
+        foreach (var app in containers.Where(container => !PodNames.IsService(container.Name())))
         {
             // They go first, so that the app's own variables can refer to them.
             var variables = services.Kinds.SelectMany(kind => AppVariables(kind, services)).Where(each => app.Named("env", each.Name()!) is null);

@@ -49,7 +49,8 @@ internal sealed record ServicePlan(IReadOnlyList<ThrowawayService> Kinds, Servic
         Check(PodNames.ServicePasswordAnnotation, own is null or [not "", not ""] ? null : "must be SECRET/KEY, and never the password.");
 
         var kinds = names.Intersect(offered).Select(name => ThrowawayService.Named(name)!).ToList();
-        if (own is null && kinds.Exists(kind => kind.HasPassword) && !context.Settings.ServiceSecretNamespaces.Intersect(["*", context.Namespace]).Any())
+        var mayCreate = context.Settings.ServiceSecretNamespaces.Intersect(["*", context.Namespace]).Any();
+        if (own is null && kinds.Exists(kind => kind.HasPassword) && !mayCreate)
         {
             problems.Warning($"metadata.annotations[{PodNames.ServicesAnnotation}]", $"the pod will wait for their passwords. {PasswordAdvice}");
         }

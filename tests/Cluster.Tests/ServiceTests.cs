@@ -47,7 +47,8 @@ public sealed class ServiceTests
 
     private static string Job(string name, string script, string annotations)
     {
-        var template = Space.RestrictedTemplate(script, "restartPolicy: Never", annotations).Replace(Installation.WorkloadImage, Installation.ServicesImage);
+        var template = Space.RestrictedTemplate(script, "restartPolicy: Never", annotations)
+            .Replace(Installation.WorkloadImage, Installation.ServicesImage);
         return $"apiVersion: batch/v1\nkind: Job\nmetadata: {{name: {name}}}\nspec: {{backoffLimit: 0, template: {template}}}\n---\n";
     }
 }

@@ -1,3 +1,6 @@
+using System.Diagnostics;
+using Rein.Common.Files;
+
 namespace Rein.Harness;
 
 /// <summary>How long <c>rein run -- true</c> takes from start to exit, and what a sandbox adds.</summary>

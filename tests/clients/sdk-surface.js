@@ -24,7 +24,8 @@ function declarations(types, name) {
 }
 
 const fieldsOf = (types, name) => matches(declarations(types, name), /^\s+(\w+)\??: /gm);
-const membersOf = (types, name) => matches(types, new RegExp(`^(?:export )?(?:declare )?type (?:${name}) = (.*);`, "gm")).flatMap((union) => union.split(" | "));
+const membersOf = (types, name) =>
+  matches(types, new RegExp(`^(?:export )?(?:declare )?type (?:${name}) = (.*);`, "gm")).flatMap((union) => union.split(" | "));
 const literalsOf = (types, name) => membersOf(types, name).flatMap((member) => /^['"](.*)['"]$/.exec(member)?.[1] ?? []);
 
 /** The values of `type` among the members of a union. */

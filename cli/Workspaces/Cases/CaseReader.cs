@@ -115,8 +115,9 @@ internal static class CaseReader
 
         public string RequiredText => Text ?? throw Fault("is missing or empty");
 
-        public Field this[string name] =>
-            new($"{Path}.{name}".TrimStart('.'), Is(JsonValueKind.Object, "an object") && Value.TryGetProperty(name, out var member) ? member : default);
+        public Field this[string name] => new(
+            $"{Path}.{name}".TrimStart('.'),
+            Is(JsonValueKind.Object, "an object") && Value.TryGetProperty(name, out var member) ? member : default);
 
         public InvalidDataException Fault(string what) => new($"{(Path.Length > 0 ? Path : "the file")} {what}.");
 

@@ -48,7 +48,8 @@ internal sealed class Conversation
             {
                 var turn = observation switch
                 {
-                    Observation.Asked asked when asked.OffersTools == hasTools && PromptIn(asked, command) is { } prompt => new Turn(Turn.User, prompt),
+                    Observation.Asked asked when asked.OffersTools == hasTools && PromptIn(asked, command) is { } prompt =>
+                        new Turn(Turn.User, prompt),
                     Observation.Replied { Text: var text } when !string.IsNullOrWhiteSpace(text) && turns is not [] => new Turn(Turn.Assistant, text),
                     Observation.Called call when call.ByModel == byModel => new Turn(Turn.Assistant, "", new ToolUse(call.Tool, call.Arguments)),
                     _ => null,

@@ -18,7 +18,12 @@ internal static class CaseProgram
 
     /// <summary>Gives what it printed.</summary>
     /// <exception cref="UserException">It failed.</exception>
-    public static async Task<string> RunAsync(Workspace workspace, ProcessStartInfo start, string called, string input, CancellationToken cancellationToken)
+    public static async Task<string> RunAsync(
+        Workspace workspace,
+        ProcessStartInfo start,
+        string called,
+        string input,
+        CancellationToken cancellationToken)
     {
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         workspace.Govern(start);

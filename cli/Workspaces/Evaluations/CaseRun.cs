@@ -41,11 +41,14 @@ internal sealed class CaseRun(EvalOptions options, string file)
         }
         catch (Exception error) when (error is UserException or InvalidDataException or IOException or UnauthorizedAccessException)
         {
-            _result = _result with { Error = _redactor.Text(error is InvalidDataException ? $"{Path.GetFileName(file)}: {error.Message}" : error.Message) };
+            var cause = error is InvalidDataException ? $"{Path.GetFileName(file)}: {error.Message}" : error.Message;
+            _result = _result with { Error = _redactor.Text(cause) };
         }
         catch (OperationCanceledException)
         {
-            var cause = cancellationToken.IsCancellationRequested ? "it was interrupted." : $"it took over {Output.Span(options.Timeout)}. See --timeout.";
+            var cause = cancellationToken.IsCancellationRequested
+                ? "it was interrupted."
+                : $"it took over {Output.Span(options.Timeout)}. See --timeout.";
             _result = _result with { Error = cause };
         }
 

@@ -18,12 +18,12 @@ internal sealed class EvalCommand
 
     /// <summary>What programs need in order to start. A case inherits nothing else, so that it runs alike on every machine.</summary>
     private static readonly string[] Inherited =
-        ["PATH", "HOME", "USER", "LOGNAME", "SHELL", "LANG", "LC_ALL", "TZ", "TMPDIR", "DOTNET_ROOT", "JAVA_HOME", "SystemRoot", "USERPROFILE", "TEMP"];
+        ["PATH", "HOME", "USER", "SHELL", "LANG", "LC_ALL", "TZ", "TMPDIR", "DOTNET_ROOT", "JAVA_HOME", "SystemRoot", "USERPROFILE", "TEMP"];
 
     private readonly WorkspaceFlags _workspace = new();
     private readonly Argument<string> _cases = new("evals") { Description = "A folder with one JSON file for each case." };
     private readonly Option<string[]> _only = new("--only") { Description = "Run the cases whose file name matches. Repeatable.", HelpName = "GLOB" };
-    private readonly Option<string?> _output = new("--output") { Description = "The folder for results. By default EVALS/results.", HelpName = "DIR" };
+    private readonly Option<string?> _output = new("--output") { Description = "For results. By default EVALS/results.", HelpName = "DIR" };
     private readonly Option<string?> _judgeAgent = new("--judge-agent") { Description = "Whose Policy and key the judge uses.", HelpName = "NAME" };
     private readonly Option<bool> _sandbox = new("--sandbox") { Description = "Fail where no sandbox can be made." };
     private readonly Option<bool> _noSandbox = new("--no-sandbox") { Description = "Run the cases without one." };
@@ -157,8 +157,8 @@ internal sealed class EvalCommand
     private Dictionary<string, string> ReadVariables(ParseResult parsed)
     {
         Dictionary<string, string> variables = [];
-        var given = parsed.GetValue(_variables) ?? [];
-        foreach (var parts in Inherited.Where(name => Environment.GetEnvironmentVariable(name) is not null).Concat(given).Select(each => each.Split('=', 2)))
+        var inherited = Inherited.Where(name => Environment.GetEnvironmentVariable(name) is not null);
+        foreach (var parts in inherited.Concat(parsed.GetValue(_variables) ?? []).Select(each => each.Split('=', 2)))
         {
             Check(parts[0].Length > 0, "--env: give KEY or KEY=VALUE.");
             variables[parts[0]] = parts.ElementAtOrDefault(1) ?? Environment.GetEnvironmentVariable(parts[0])

@@ -23,7 +23,7 @@ internal static class Evaluation
         }
 
         var files = Directory.GetFiles(folder, "*.json", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive })
-            .Where(file => only is [] || only.Any(glob => Matches(glob, Path.GetFileName(file)) || Matches(glob, Path.GetFileNameWithoutExtension(file))))
+            .Where(file => only is [] || only.Any(glob => Matches(glob, file)))
             .Order(StringComparer.Ordinal)
             .ToList();
         return files.Count switch
@@ -68,5 +68,7 @@ internal static class Evaluation
         return new EvalReport(options.Workspace.Sandbox is not null, judge.CostUsd, results);
     }
 
-    private static bool Matches(string glob, string name) => FileSystemName.MatchesSimpleExpression(glob, name);
+    private static bool Matches(string glob, string file) =>
+        FileSystemName.MatchesSimpleExpression(glob, Path.GetFileName(file))
+        || FileSystemName.MatchesSimpleExpression(glob, Path.GetFileNameWithoutExtension(file));
 }

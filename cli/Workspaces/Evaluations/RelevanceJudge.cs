@@ -31,13 +31,14 @@ internal sealed class RelevanceJudge(MeshOptions options, string? model) : IAsyn
 
     public async Task<CaseResult> JudgeAsync(CaseResult result, EvalCase expected, CancellationToken cancellationToken)
     {
-        var subject = new JsonObject { ["request"] = string.Join("\n\n", expected.Prompts), ["response"] = result.Response };
+        var exchange = new JsonObject { ["request"] = string.Join("\n\n", expected.Prompts), ["response"] = result.Response };
+        var subject = Output.ToJson(exchange, indented: false);
         foreach (var statement in expected.Relevance)
         {
             var sidecar = await OpenAsync(cancellationToken);
             var (connector, name) = Split(model!, sidecar);
             var question = $"Is this statement true of the agent's \"response\"? {statement}";
-            var answer = await sidecar.AskAsync(new Judge(connector, name, question, Patience), Output.ToJson(subject, indented: false), cancellationToken);
+            var answer = await sidecar.AskAsync(new Judge(connector, name, question, Patience), subject, cancellationToken);
             if (answer.Error is { } error)
             {
                 return result with { Error = $"the judge {connector}/{name} gave no verdict: {error}." };

@@ -17,7 +17,8 @@ internal static class ProcessTable
     public static string? WorkingFolderOf(int process) => Try(() => new FileInfo($"/proc/{process}/cwd").LinkTarget);
 
     private static string? Field(int process, string name) => Try(() =>
-        File.ReadLines($"/proc/{process}/status").FirstOrDefault(line => line.StartsWith($"{name}:\t", StringComparison.Ordinal))?[(name.Length + 2)..]);
+        File.ReadLines($"/proc/{process}/status")
+            .FirstOrDefault(line => line.StartsWith($"{name}:\t", StringComparison.Ordinal))?[(name.Length + 2)..]);
 
     private static string? Try(Func<string?> read)
     {

@@ -75,7 +75,7 @@ internal sealed class Workspace(WorkspaceOptions options, ScratchFolder scratch)
         return realKeys;
     }
 
-    /// <exception cref="Win32Exception">There is no such program.</exception>
+    /// <exception cref="System.ComponentModel.Win32Exception">There is no such program.</exception>
     public IStartedProgram Start(ProcessStartInfo start)
     {
         string[] command = [start.FileName, .. start.ArgumentList];

@@ -15,7 +15,8 @@ internal sealed class WorkspaceFlags
     private readonly Option<string> _manifests = SharedOptions.Manifests();
     private readonly Option<string> _agent = SharedOptions.Agent("The agent that the program runs as.");
     private readonly Option<string?> _namespace = SharedOptions.Namespace();
-    private readonly Option<string> _state = SharedOptions.State("The folder for grants, blocks and the ledger, so that they carry over between runs.");
+    private readonly Option<string> _state =
+        SharedOptions.State("The folder for grants, blocks and the ledger, so that they carry over between runs.");
     private readonly Option<string[]> _read = new("--read") { Description = "A path that the sandbox may read. Repeatable.", HelpName = "PATH" };
     private readonly Option<string[]> _write = new("--write") { Description = "A path that the sandbox may write. Repeatable.", HelpName = "PATH" };
     private readonly UpstreamOptions _upstream = new();

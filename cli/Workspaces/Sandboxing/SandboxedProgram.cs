@@ -12,7 +12,7 @@ namespace Rein.Cli.Workspaces.Sandboxing;
 /// <summary>One program under bubblewrap.</summary>
 internal sealed class SandboxedProgram : IStartedProgram
 {
-    /// <summary>Opens the files that bubblewrap takes as descriptors. The terminal's signals are for the program, and must not end bubblewrap.</summary>
+    /// <summary>Opens the files that bubblewrap takes as descriptors. The terminal's signals must reach only the program.</summary>
     private const string Launch = """
         trap '' HUP INT QUIT TERM
         exec 7<"$1/arguments" 8>"$1/status" 9<"$1/filter"

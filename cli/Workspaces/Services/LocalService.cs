@@ -53,7 +53,11 @@ internal sealed class LocalService(ThrowawayService kind, int port) : IAsyncDisp
     public async Task StartAsync(ScratchFolder scratch, ServiceSettings settings, Sandbox? sandbox, IEnumerable<(string Name, string Value)> network)
     {
         _folder = scratch.Create(kind.Name);
-        var start = new ProcessStartInfo("/bin/sh", ["-c", Supervise, "sh", kind.Script]) { WorkingDirectory = _folder, RedirectStandardInput = true };
+        var start = new ProcessStartInfo("/bin/sh", ["-c", Supervise, "sh", kind.Script])
+        {
+            WorkingDirectory = _folder,
+            RedirectStandardInput = true,
+        };
         start.Environment.Clear();
         start.Environment["PATH"] = string.Join(':', _programs.Select(Path.GetDirectoryName).Append("/usr/bin").Append("/bin").Distinct());
         start.Environment[ThrowawayService.PasswordVariable] = Password;

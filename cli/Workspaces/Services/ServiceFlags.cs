@@ -41,7 +41,8 @@ internal sealed class ServiceFlags
         Check(_database, kinds.Exists(kind => kind.HasDatabase) ? settings.DatabaseFault : "add --service postgres or --service mysql.");
         Check(_models, kinds.Contains(ThrowawayService.Ollama) ? settings.ModelsFault : "add --service ollama.");
         Check(_password, kinds.Exists(kind => kind.HasPassword) ? null : "add a --service that has a password.");
-        return new ServiceOptions { Kinds = kinds, Settings = settings, PasswordSource = parsed.GetValue(_password) is { } text ? SourceOf(text) : null };
+        var source = parsed.GetValue(_password) is { } text ? SourceOf(text) : null;
+        return new ServiceOptions { Kinds = kinds, Settings = settings, PasswordSource = source };
 
         void Check(Option option, string? fault)
         {

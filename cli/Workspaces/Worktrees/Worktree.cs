@@ -67,7 +67,8 @@ internal sealed class Worktree(string folder)
     /// <summary>Null if a run has it.</summary>
     public IDisposable? TryTake() => FileLock.TryTake($"{folder}.lock");
 
-    public void Write(WorktreeNote note) => AtomicFile.Write(folder + NoteSuffix, JsonSerializer.SerializeToUtf8Bytes(note, JsonSerializerOptions.Web));
+    public void Write(WorktreeNote note) =>
+        AtomicFile.Write(folder + NoteSuffix, JsonSerializer.SerializeToUtf8Bytes(note, JsonSerializerOptions.Web));
 
     public void Forget()
     {

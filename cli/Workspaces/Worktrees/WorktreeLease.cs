@@ -62,7 +62,8 @@ internal sealed record WorktreeLease(string Top, string WorkingFolder, IDisposab
             throw new UserException($"--worktree: '{branch}' is checked out in {checkouts[0].Path} itself. Choose another branch.");
         }
 
-        foreach (var (path, checkedOut) in checkouts.Where(each => each.Branch == reference || each.Path == own).OrderBy(each => each.Branch != reference))
+        var known = checkouts.Where(each => each.Branch == reference).Concat(checkouts.Where(each => each.Path == own)).Distinct();
+        foreach (var (path, checkedOut) in known)
         {
             if (Directory.Exists(path))
             {

@@ -50,12 +50,14 @@ export async function switchBlock(panel, what, change, namespace = view.namespac
 }
 
 function createRow({ name, namespace, spec: { block, agents } }) {
-  const targets = block.all ? ["all agents"] : [...block.connectors.map((each) => `connector ${each}`), ...(block.runs ?? []).map((each) => `run ${each}`)];
+  const targets = block.all
+    ? ["all agents"] : [...block.connectors.map((each) => `connector ${each}`), ...(block.runs ?? []).map((each) => `run ${each}`)];
   const what = `${targets.join(", ")}${agents ? ` for ${agents.join(", ")}` : ""}`;
   const change = { status: "active", all: block.all, connector: block.connectors[0], run_id: block.runs?.[0], agent_id: agents?.[0] };
 
   // Any other is in a Policy of the user's own, and is lifted there.
-  const lift = name.startsWith("rein-block-") && el("button", { type: "button", onclick: () => switchBlock(blocks, what, change, namespace ?? "*") }, "Lift");
+  const lift = name.startsWith("rein-block-")
+    && el("button", { type: "button", onclick: () => switchBlock(blocks, what, change, namespace ?? "*") }, "Lift");
   const about = el("div", {}, el("strong", {}, what), el("small", { class: "muted" }, `${block.reason ?? ""} (Policy ${name})`.trim()));
   return { node: el("li", { class: "entry" }, about, lift) };
 }

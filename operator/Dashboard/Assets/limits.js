@@ -12,7 +12,8 @@ const PARTS = {
   budgets: {
     title: "Budgets",
     of: (spec) => spec.limits?.budgets,
-    fields: (item) => [item.tokens ? ["tokens", "Tokens", "100000"] : ["usd", "Dollars", "25.00"], ["per", "Per", PERIODS], ["name", "Name", "budget"]],
+    fields: (item) => [item.tokens ? ["tokens", "Tokens", "100000"] : ["usd", "Dollars", "25.00"],
+      ["per", "Per", PERIODS], ["name", "Name", "budget"]],
   },
   rates: {
     title: "Rates",
@@ -65,7 +66,8 @@ async function loadChoices(wanted) {
   const policies = await listAll("policies", { namespace: agent.namespace });
   const own = { kind: "Policy", name: `${agent.agent_id}-limits`, spec: {}, agents: [] };
   choices = policies.filter((policy) => policy.agents.includes(`${agent.namespace}/${agent.agent_id}`) && !policy.name.startsWith("rein-block-"));
-  choices = [...choices.filter(hasLimits), ...(choices.some(({ name }) => name === own.name) ? [] : [own]), ...choices.filter((each) => !hasLimits(each))];
+  choices = [...choices.filter(hasLimits), ...(choices.some(({ name }) => name === own.name) ? [] : [own]),
+    ...choices.filter((each) => !hasLimits(each))];
   const label = (policy) => (policy === own ? "A new one, for this agent alone" : `${policy.name}${policy.namespace ? "" : " (ClusterPolicy)"}`);
   form.elements.policy.replaceChildren(...choices.map((policy) => el("option", {}, label(policy))));
   form.elements.policy.selectedIndex = Math.max(0, choices.findIndex(({ kind, name }) => kind === wanted?.kind && name === wanted.name));
@@ -75,7 +77,8 @@ async function loadChoices(wanted) {
 function showChosen() {
   const policy = choices[form.elements.policy.selectedIndex];
   const isShared = policy.agents.length > 1 || !policy.spec.agents;
-  setText(find(".reach"), `${policy.revision && isShared ? "This Policy is for other agents too. " : ""}Empty the first field of a row to remove it.`);
+  setText(find(".reach"),
+    `${policy.revision && isShared ? "This Policy is for other agents too. " : ""}Empty the first field of a row to remove it.`);
   rows = Object.fromEntries(Object.entries(PARTS).map(([name, part]) => [name, rowsOf(part, policy.spec)]));
   find(".parts").replaceChildren(
     ...Object.entries(PARTS).map(([name, { title }]) => el("fieldset", {}, el("legend", {}, title), rows[name].map((row) => row.node))),

@@ -55,7 +55,8 @@ function accumulated(costs, total) {
 function draw({ starts, rows, budget, spending }) {
   const style = starts.length > 100 ? { weekday: "short", hour: "2-digit" } : { hour: "2-digit", minute: "2-digit" };
   const plot = (tone, title, values, format, limit) => {
-    const columns = values.map((value, index) => ({ label: new Date(starts[index]).toLocaleString("en-GB", style), parts: [{ name: title, value }] }));
+    const columns = values.map((value, index) =>
+      ({ label: new Date(starts[index]).toLocaleString("en-GB", style), parts: [{ name: title, value }] }));
     return el("div", { class: `plot ${tone}` }, el("h3", {}, title), timeline(columns, format, title, limit));
   };
   const total = (values) => values.reduce((sum, value) => sum + value, 0);

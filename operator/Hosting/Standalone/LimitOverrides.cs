@@ -12,7 +12,7 @@ internal sealed class LimitOverrides(StandaloneOptions options)
 
     public bool Refresh() => _file.Refresh();
 
-    /// <exception cref="AdminError">The change is not valid, or is of a version that is gone.</exception>
+    /// <exception cref="Admin.AdminError">The change is not valid, or is of a version that is gone.</exception>
     public void Set(Catalog asInManifests, ObjectKey key, LimitsChange change)
     {
         change.Read(key);

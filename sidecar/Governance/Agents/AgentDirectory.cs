@@ -14,7 +14,12 @@ internal sealed class AgentDirectory
 
     private readonly ConcurrentDictionary<string, GovernedAgent> _agents = new();
 
-    public AgentDirectory(string defaultAgent, bool clientsNameAgents, Folders? folders = null, string? run = null, Action<Observation>? observer = null)
+    public AgentDirectory(
+        string defaultAgent,
+        bool clientsNameAgents,
+        Folders? folders = null,
+        string? run = null,
+        Action<Observation>? observer = null)
     {
         Default = _agents[defaultAgent] = new GovernedAgent(defaultAgent)
         {

@@ -167,7 +167,8 @@ public sealed class Installation : IAsyncLifetime
         if (ReleasedChart is null)
         {
             var services = values["services"] = new JsonObject { ["secretNamespaces"] = new JsonArray("*") };
-            Array.ForEach(["postgres", "mysql", "redis"], name => services[name] = new JsonObject { ["image"] = ServicesImage, ["runAsUser"] = 1000 });
+            Array.ForEach(["postgres", "mysql", "redis"],
+                name => services[name] = new JsonObject { ["image"] = ServicesImage, ["runAsUser"] = 1000 });
             values["sidecar"]!["readOnlyHostPaths"] = new JsonArray(Repository.PathOf("tests"));
         }
 

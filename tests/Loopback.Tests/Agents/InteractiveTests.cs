@@ -26,7 +26,8 @@ public sealed class InteractiveTests
     [InlineData("claude", "claude --allowedTools Bash", "/exit", "--sandbox")]
     [InlineData("codex", "codex --dangerously-bypass-approvals-and-sandbox", "/quit", "--sandbox")]
     [InlineData("gemini", "gemini --skip-trust --yolo", "/quit", "--sandbox")]
-    public async Task FromAFreshHome_TheAgentFinishesItsTask_AndReinSpeaksOnlyAfterIt(string agent, string command, string quit, params string[] flags)
+    public async Task FromAFreshHome_TheAgentFinishesItsTask_AndReinSpeaksOnlyAfterIt(
+        string agent, string command, string quit, params string[] flags)
     {
         using var laptop = await Laptop.CreateAsync(Laptop.Example(agent));
         laptop.Flags = flags;

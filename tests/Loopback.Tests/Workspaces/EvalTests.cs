@@ -59,9 +59,11 @@ public sealed class EvalTests
 
         var results = JsonNode.Parse(await File.ReadAllTextAsync(laptop.PathOf("project/evals/results/results.json")))!;
         var junit = XDocument.Load(laptop.PathOf("project/evals/results/junit.xml"));
-        Assert.Equal((1, 0.4, "One file."), ((int)results["passed"]!, (double)results["cases"]![1]!["tool_call_f1"]!, (string?)results["cases"]![0]!["response"]));
+        Assert.Equal((1, 0.4, "One file."),
+            ((int)results["passed"]!, (double)results["cases"]![1]!["tool_call_f1"]!, (string?)results["cases"]![0]!["response"]));
         Assert.Equal((5, 3, 1), (junit.Descendants("testcase").Count(), junit.Descendants("failure").Count(), junit.Descendants("error").Count()));
-        Assert.Equal(["ls", "rm"], CaseReader.Read(laptop.PathOf("project/evals/results/conversations/b-calls.json")).Calls!.Select(call => call.Name));
+        Assert.Equal(["ls", "rm"],
+            CaseReader.Read(laptop.PathOf("project/evals/results/conversations/b-calls.json")).Calls!.Select(call => call.Name));
         (await PlayAsync(laptop, """evaluate --only 'b-*' --min-f1 0.4 --no-sandbox -- node "$agent" """)).Succeeded();
     }
 
@@ -71,7 +73,8 @@ public sealed class EvalTests
         const string Prompt = "$(touch x) 'a' \"b\" \u001b[2J {prompt}";
         using var laptop = await Desk.CreateAsync(Manifests);
         Write(laptop, "one", Prompt, calls: null, """{"working_dir": "shop", "setup": "git init -q . && git config a.b c && touch made"}""");
-        await File.WriteAllTextAsync(Path.Combine(Directory.CreateDirectory(laptop.PathOf("project/evals/working_dirs/shop")).FullName, "given"), "x");
+        await File.WriteAllTextAsync(
+            Path.Combine(Directory.CreateDirectory(laptop.PathOf("project/evals/working_dirs/shop")).FullName, "given"), "x");
 
         var outcome = await PlayAsync(laptop, """
             echo 'ls; rm given; echo "$A $B $C" "$1"; ls "$(dirname "$0")/evals"; curl -s https://api.openai.com/ >/dev/null' >agent.sh
@@ -141,7 +144,8 @@ public sealed class EvalTests
     private static void Write(Laptop laptop, string name, string prompt, string[]? calls, string evals = "{}")
     {
         static object Item(object message) => new { message = new { message } };
-        var made = calls?.Select(call => call.Split(' ', 2)).Select(call => new { function = new { name = call[0], arguments = call.ElementAtOrDefault(1) } });
+        var made = calls?.Select(call => call.Split(' ', 2))
+            .Select(call => new { function = new { name = call[0], arguments = call.ElementAtOrDefault(1) } });
         object[] answer = made is null ? [] : [Item(new { role = "assistant", tool_calls = made })];
         var file = Path.Combine(Directory.CreateDirectory(laptop.PathOf("project/evals")).FullName, $"{name}.json");
         var messages = answer.Prepend(Item(new { role = "user", content = prompt }));

@@ -16,7 +16,8 @@ public sealed class ServiceTests
         cat >queries <<'SH'
         set -e
         psql "$REIN_POSTGRES_URL" -Atc 'select current_user, current_database()'
-        MYSQL_PWD=$REIN_MYSQL_PASSWORD mariadb -h "$REIN_MYSQL_HOST" -P "$REIN_MYSQL_PORT" -u "$REIN_MYSQL_USER" "$REIN_MYSQL_DB" -Ne 'select database()'
+        MYSQL_PWD=$REIN_MYSQL_PASSWORD mariadb -h "$REIN_MYSQL_HOST" -P "$REIN_MYSQL_PORT" -u "$REIN_MYSQL_USER" \
+          "$REIN_MYSQL_DB" -Ne 'select database()'
         redis-cli --no-auth-warning -u "$REIN_REDIS_URL" ping
         redis-cli -p "$REIN_REDIS_PORT" ping | grep -o NOAUTH
         if psql -wh 127.0.0.1 -p "$REIN_POSTGRES_PORT" -U rein -c '' "$REIN_POSTGRES_DB"; then echo open; fi

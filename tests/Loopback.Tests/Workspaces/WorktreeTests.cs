@@ -34,7 +34,8 @@ public sealed class WorktreeTests
             run --worktree dirty -- touch new
             run --worktree loose -- sh -c 'git switch --quiet --detach && git commit --quiet --allow-empty --message loose'
             git config status.showUntrackedFiles no
-            rein worktree list --output json | node -p 'JSON.parse(fs.readFileSync(0)).items.map((each) => `${each.branch}=${each.status}`).sort().join()'
+            rein worktree list --output json |
+              node -p 'JSON.parse(fs.readFileSync(0)).items.map((each) => `${each.branch}=${each.status}`).sort().join()'
             rein worktree clean | sort
             touch ../end; wait $!
             git log --max-count=1 --format=%s a-b

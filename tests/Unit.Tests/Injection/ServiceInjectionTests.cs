@@ -48,7 +48,8 @@ public sealed class ServiceInjectionTests
     {
         var (pod, _) = Pods.Inject(Pods.Parse(App, $"{Both}, {annotation}"), Context());
 
-        Assert.Equal(waiting.Split(' '), pod["spec"].Items("initContainers").Where(each => each["lifecycle"] is not null).Select(each => each.Name()));
+        Assert.Equal(waiting.Split(' '),
+            pod["spec"].Items("initContainers").Where(each => each["lifecycle"] is not null).Select(each => each.Name()));
     }
 
     [Theory]
@@ -58,7 +59,8 @@ public sealed class ServiceInjectionTests
     [InlineData("reinmesh.dev/service-password: hunter2", "must be SECRET/KEY")]
     [InlineData("reinmesh.dev/service-wait: never", "must be true or false")]
     public void BadAnnotation_IsRefusedWithItsCause(string annotation, string cause) =>
-        Assert.Contains(Pods.Inject(Pods.Parse(App, annotation), Context()).Problems, each => each.Severity == Severity.Error && each.Message.Contains(cause));
+        Assert.Contains(Pods.Inject(Pods.Parse(App, annotation), Context()).Problems,
+            each => each.Severity == Severity.Error && each.Message.Contains(cause));
 
     [Fact]
     public void NamespaceWhereNoPasswordCanBeMade_IsToldTheFix() =>
@@ -67,7 +69,8 @@ public sealed class ServiceInjectionTests
     private static InjectionContext Context(int minor = 33, string ns = "shop")
     {
         var context = Pods.Context(minor, ns: ns);
-        var images = ThrowawayService.All.ToDictionary(service => service.Name, service => new ServiceImage { Image = service.Name, RunAsUser = 999 });
+        var images = ThrowawayService.All.ToDictionary(service => service.Name,
+            service => new ServiceImage { Image = service.Name, RunAsUser = 999 });
         return context with { Settings = context.Settings with { Services = images, ServiceSecretNamespaces = ["shop"] } };
     }
 }
