@@ -31,6 +31,9 @@ public sealed record Call(string Operation, JsonElement Params = default, CallCo
     /// <summary>What <c>hasSecrets</c> and <c>redact.secrets</c> go by, beside the formats that they know.</summary>
     public SecretHints Secrets { get; init; } = SecretHints.None;
 
+    /// <summary>Lets <c>hasSecrets</c> pass over a text that it has read under the same <see cref="Secrets"/>, which must not change.</summary>
+    public TextMemory? Memory { get; init; }
+
     /// <summary>Gives the answer to each of <see cref="Evaluation.Questions"/> that has been asked, and null for any other.</summary>
     public Func<Question, Answer?>? Answers { get; init; }
 

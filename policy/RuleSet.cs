@@ -72,6 +72,10 @@ public sealed class RuleSet
     /// <inheritdoc/>
     public override string ToString() => Scope;
 
+    /// <summary>Whether its rules give this operation the same verdict whenever it comes: they read no time, counts or marks.</summary>
+    public bool IsSteadyFor(string operation) =>
+        RulesFor(operation).SelectMany(rule => rule.Condition?.Clauses ?? []).All(each => !each.Counts && !each.ReadsTime && !each.ReadsMarks);
+
     internal Rule[] RulesFor(string operation) => _index.For(operation);
 
     internal RuleSet AsEnforced() => new(Scope, Options with { IsEnforced = true }, Rules);

@@ -73,7 +73,8 @@ sidecar:
       enabled: false
       labels: {}
 
-# The throwaway servers that a pod gets by the annotation reinmesh.dev/services. An image needs sh, and the server and its client on the path.
+# The throwaway servers that a pod gets by the annotation reinmesh.dev/services. An image needs sh, the server and its client on the
+# path, and for PostgreSQL a user with that UID.
 services:
   # Where the operator may create the Secrets with their random passwords. ["*"] is every namespace.
   secretNamespaces: []

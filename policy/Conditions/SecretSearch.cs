@@ -14,6 +14,7 @@ internal readonly struct SecretSearch(Frame frame)
 {
     /// <summary>A constant is computed before there is a call.</summary>
     private readonly SecretHints _hints = (frame as CallFrame)?.Call.Secrets ?? SecretHints.None;
+    private readonly TextMemory? _memory = (frame as CallFrame)?.Call.Memory;
 
     public bool Finds(Value value, string? key = null)
     {
@@ -94,10 +95,7 @@ internal readonly struct SecretSearch(Frame frame)
         switch (json.ValueKind)
         {
             case JsonValueKind.String:
-                using (var text = new DecodedText(json))
-                {
-                    return Finds(text.Span, key);
-                }
+                return FindsInString(json, key);
 
             case JsonValueKind.Array:
                 foreach (var item in json.EnumerateArray())
@@ -112,8 +110,7 @@ internal readonly struct SecretSearch(Frame frame)
             case JsonValueKind.Object:
                 foreach (var member in json.EnumerateObject())
                 {
-                    var mayLabel = SecretScanner.MayLabel(JsonMarshal.GetRawUtf8Value(member.Value).Length);
-                    if (Finds(member.Value, mayLabel && member.Value.ValueKind == JsonValueKind.String ? JsonText.NameOf(member) : null))
+                    if (Finds(member.Value, LabelOf(member)))
                     {
                         return true;
                     }
@@ -123,6 +120,33 @@ internal readonly struct SecretSearch(Frame frame)
             default:
                 return false;
         }
+    }
+
+    /// <summary>Null unless the member's name could show its value to be a secret.</summary>
+    private static string? LabelOf(JsonProperty member) =>
+        member.Value.ValueKind == JsonValueKind.String && SecretScanner.MayLabel(JsonMarshal.GetRawUtf8Value(member.Value).Length)
+        && SecretScanner.MayBeLabel(JsonMarshal.GetRawUtf8PropertyName(member))
+            ? JsonText.NameOf(member)
+            : null;
+
+    /// <summary>A text that is remembered costs the frame what it cost the first time, so that the limit falls in the same place.</summary>
+    private bool FindsInString(JsonElement json, string? key)
+    {
+        var raw = JsonMarshal.GetRawUtf8Value(json);
+        var memory = _memory?.Takes(raw.Length) == true && (key is null || !SecretScanner.IsLabel(key)) ? _memory : null;
+        if (memory?.LengthIfClean(raw, _hints) is { } characters)
+        {
+            return !frame.TryScan(characters);
+        }
+
+        using var text = new DecodedText(json);
+        if (Finds(text.Span, key))
+        {
+            return true;
+        }
+
+        memory?.NoteClean(raw, _hints, text.Span.Length);
+        return false;
     }
 
     private bool Finds(ReadOnlySpan<char> text, string? key) => !frame.TryScan(text.Length) || SecretScanner.Scan(text, key, _hints).Count > 0;

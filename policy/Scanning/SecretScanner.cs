@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.RegularExpressions;
 
 namespace Rein.Policy.Scanning;
@@ -54,6 +55,13 @@ public static partial class SecretScanner
 
     /// <summary>Whether a key could be a label. Reading keys costs more than scanning, so most are never decoded.</summary>
     internal static bool MayLabel(int valueLength) => valueLength is >= MinRepeatLength and <= MaxLabelledLength;
+
+    internal static bool IsLabel(string key) => Label().IsMatch(key);
+
+    /// <summary>Tells from a key as it is written in JSON. Nearly all are plain, and end in no word of <see cref="Label"/>.</summary>
+    internal static bool MayBeLabel(ReadOnlySpan<byte> key) =>
+        key is not [.., _, _] || key.Contains((byte)'\\') || !Ascii.IsValid(key)
+        || ((char)(key[^2] | ' '), (char)(key[^1] | ' ')) is ('e', 'y' or 't' or 'n') or ('r', 'd') or ('o', 'n');
 
     private static List<Finding>? ScanFormats(ReadOnlySpan<char> text)
     {

@@ -1,8 +1,10 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography.X509Certificates;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Rein.Common.Pods;
+using Rein.Policy;
 using Rein.Sidecar.ControlPlane;
 using Rein.Sidecar.Core.Egress;
 using Rein.Sidecar.Governance.Records;
@@ -37,7 +39,7 @@ internal static class PodSidecar
 
         await using var records = new RecordLog(Console.OpenStandardOutput());
         await using var sidecar = await SidecarHost.StartAsync(ReadOptions(records, isTransparent) with { CaptureFault = fault });
-        _ = ReturnStartUpMemoryAsync(sidecar.Ready);
+        _ = IdleMemory.KeepSmallAsync(sidecar.Ready, sidecar.Services.GetRequiredService<TextMemory>());
 
         var stopped = sidecar.Stopped;
         var cause = await Task.WhenAny(sidecar.PodFinished, OutlastAppAsync(terminating.Task), stopped);
@@ -70,13 +72,6 @@ internal static class PodSidecar
         {
             root.Dispose();
         }
-    }
-
-    /// <summary>Starting leaves megabytes of garbage, and a quiet sidecar would never allocate enough to have it collected.</summary>
-    private static async Task ReturnStartUpMemoryAsync(Task ready)
-    {
-        await ready;
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
     }
 
     private static SidecarOptions ReadOptions(RecordLog records, bool isTransparent)

@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using Rein.Policy;
 using Rein.Sidecar.ControlPlane;
 using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Proxy.Pipeline;
@@ -54,6 +55,9 @@ internal sealed class SidecarHost : IAsyncDisposable
         var app = builder.Build();
         var trust = new TrustPublisher(options.TrustDirectory, app.Services.GetRequiredService<InterceptionAuthority>().Certificate);
         app.Services.GetRequiredService<ConfigReceiver>().Compiled += config => trust.Publish(config.UpstreamRoots);
+
+        // What was found under an old config is of no more use, and would keep its keys in memory.
+        app.Services.GetRequiredService<ConfigReceiver>().Compiled += _ => app.Services.GetRequiredService<TextMemory>().Forget();
 
         var pipeline = app.Services.GetRequiredService<RequestPipeline>();
         var health = app.Services.GetRequiredService<HealthEndpoints>();

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Rein.Policy;
 using Rein.Sidecar.ControlPlane;
 using Rein.Sidecar.Governance.Agents;
 using Rein.Sidecar.Governance.Judging;
@@ -7,6 +8,7 @@ using Rein.Sidecar.Governance.Metering;
 using Rein.Sidecar.Governance.Outside;
 using Rein.Sidecar.Governance.Records;
 using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Capacity;
 using Rein.Sidecar.Io.Network;
 using Rein.Sidecar.Protocols;
 using Rein.Sidecar.Protocols.Http;
@@ -63,6 +65,7 @@ internal static class SidecarServices
         services.AddSingleton<AddressGate>();
         services.AddSingleton<LimitGate>();
         services.AddSingleton<LoopDetector>();
+        services.AddSingleton(new TextMemory(MemoryShares.RememberedBytes));
         services.AddSingleton<RuleGate>();
         services.AddSingleton<Budgets>().AddHostedService(provider => provider.GetRequiredService<Budgets>());
         services.AddSingleton<Meter>();

@@ -89,16 +89,16 @@ internal sealed class EvalCommand
         }
     }
 
-    /// <summary>The agent's code is where the command was typed. The cases are not for it to read, since they hold the answers.</summary>
-    private static SandboxOptions? ForCases(SandboxOptions? sandbox, string cases, string output)
+    /// <summary>The agent's code is where the command was typed. The cases hold the answers, and are hidden unless it is among them.</summary>
+    private static SandboxOptions? ForCases(SandboxOptions? sandbox, string[] command, string[] answers)
     {
         var here = Environment.CurrentDirectory;
-        var showsHere = new ProgramFiles(SandboxOptions.PrivateFolders).MayShow(here) && !Paths.IsWithin(here, Paths.Real(cases));
+        string[] code = [here, .. new[] { 0, Commands.ScriptIn(command) ?? 0 }.Select(position => command[position]).Where(File.Exists)];
         return sandbox is null ? null : sandbox with
         {
             IsThrowaway = true,
-            Readable = showsHere ? [.. sandbox.Readable, here] : sandbox.Readable,
-            Hidden = [.. sandbox.Hidden, cases, .. Paths.IsWithin(here, Paths.Real(output)) ? Array.Empty<string>() : [output]],
+            Readable = new ProgramFiles(SandboxOptions.PrivateFolders).MayShow(here) ? [.. sandbox.Readable, here] : sandbox.Readable,
+            Hidden = [.. sandbox.Hidden, .. answers.Where(folder => !code.Any(path => Paths.IsWithin(Paths.Real(path), Paths.Real(folder))))],
         };
     }
 
@@ -144,7 +144,7 @@ internal sealed class EvalCommand
         var workspace = _workspace.Read(parsed, isSandboxed: !parsed.GetValue(_noSandbox));
         return new EvalOptions
         {
-            Workspace = workspace with { Sandbox = ForCases(workspace.Sandbox, cases, output) },
+            Workspace = workspace with { Sandbox = ForCases(workspace.Sandbox, parsed.GetRequiredValue(_program), [cases, output]) },
             Cases = cases,
             Output = output,
             Command = parsed.GetRequiredValue(_program),

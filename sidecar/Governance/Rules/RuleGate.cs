@@ -15,9 +15,12 @@ using Rein.Sidecar.Io.Capacity;
 namespace Rein.Sidecar.Governance.Rules;
 
 /// <summary>The one place where rules are evaluated. It outlives every config, and so do the counters behind <c>rateCount</c>.</summary>
-internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges judges, MarkKeeper marks, TimeProvider time)
+internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges judges, MarkKeeper marks, TextMemory memory, TimeProvider time)
 {
     private const int MaxRecordedArguments = 1000;
+
+    /// <summary>A smaller request has no history worth keeping, and would push out that of the others.</summary>
+    private const int RememberedBytes = 8 * 1024;
 
     private readonly RuleEvaluator _evaluator = new(time);
 
@@ -32,6 +35,7 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
             {
                 ParamList = operation.ParamList,
                 IsIncidental = operation.IsIncidental,
+                Memory = operation.Direction == Direction.Request && operation.Size >= RememberedBytes ? memory : null,
                 Secrets = operation.Labelled is [] ? inspection.Secrets : inspection.Secrets with
                 {
                     Known = [.. inspection.Secrets.Known, .. operation.Labelled],
@@ -98,6 +102,10 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
         inspection.Findings.NoteCause(Decision.Deny, message: null, tool.Name);
         return looping;
     }
+
+    /// <summary>For the parts of one prompt.</summary>
+    public QuietParts QuietPartsOf(Inspection inspection, JsonBody body) =>
+        new(inspection, body.Source.Length >= RememberedBytes ? memory : null, isScanned: inspection.ScannedBody == body);
 
     /// <summary>Tells the loop detector what the latest tool calls gave.</summary>
     public void NoteResults(Inspection inspection, IEnumerable<JsonElement> texts) => loops.NoteResults(inspection, texts);

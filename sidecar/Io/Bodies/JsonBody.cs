@@ -25,15 +25,17 @@ internal sealed class JsonBody : IDisposable
     /// <summary>The members that were added to each object, by the offset of its closing brace.</summary>
     private Dictionary<int, OrderedDictionary<string, byte[]>>? _added;
 
+    /// <param name="bytes">The JSON.</param>
+    /// <param name="isUnshared">Set if nothing else reads them until this returns, so that they may be changed for that long.</param>
     /// <exception cref="InvalidDataException">The bytes are not JSON with one meaning.</exception>
-    public JsonBody(ReadOnlyMemory<byte> bytes)
+    public JsonBody(ReadOnlyMemory<byte> bytes, bool isUnshared = false)
     {
         Source = bytes.Span.StartsWith(Encoding.UTF8.Preamble) ? bytes[Encoding.UTF8.Preamble.Length..] : bytes;
         try
         {
             _indexBytes = JsonSize.OfIndex(Source.Span);
             MemoryBudget.Shared.Hold(ref _lease, _indexBytes);
-            _document = Utf8.IsValid(Source.Span) ? Parse() : throw new InvalidDataException("it is not UTF-8");
+            _document = Utf8.IsValid(Source.Span) ? Parse(isUnshared) : throw new InvalidDataException("it is not UTF-8");
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
@@ -98,6 +100,8 @@ internal sealed class JsonBody : IDisposable
     /// <summary>A value's bytes, after any edit of that same value.</summary>
     public ReadOnlySpan<byte> Current(JsonElement value) =>
         _edits is not null && _edits.TryGetValue(OffsetOf(value), out var edit) ? edit.Bytes : value.Raw;
+
+    public bool HasEdited(JsonElement value) => _edits?.ContainsKey(OffsetOf(value)) == true;
 
     public int OffsetOf(JsonElement value) =>
         Source.Span.Overlaps(value.Raw, out var offset) ? offset : throw new ArgumentException("The value is from other JSON.", nameof(value));
@@ -176,11 +180,13 @@ internal sealed class JsonBody : IDisposable
         _indexBytes = 0;
     }
 
-    private JsonDocument Parse()
+    private JsonDocument Parse(bool isUnshared)
     {
         JsonDocument? document = null;
         try
         {
+            var isWorthIt = isUnshared && Source.Length > MemoryBudget.FreeBytes;
+            using var hidden = new HiddenEscapes(isWorthIt ? MemoryMarshal.AsMemory(Source).Span : []);
             return document = JsonDocument.Parse(Source, Strict);
         }
         finally

@@ -24,6 +24,7 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
     private byte[]? _replacement;
     private JsonBody? _json;
     private bool _isRead;
+    private bool _isOnItsWay;
 
     public bool Exists => context.Features.Get<IHttpRequestBodyDetectionFeature>()?.CanHaveBody ?? context.Request.ContentLength > 0;
 
@@ -36,7 +37,7 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
     public ReadOnlyMemory<byte> Bytes => _replacement ?? (Fault is { } fault ? throw new InvalidDataException(fault) : _buffered!.Decoded);
 
     /// <exception cref="InvalidDataException">It cannot be read as JSON.</exception>
-    public JsonBody Json => _json ??= new JsonBody(Bytes);
+    public JsonBody Json => _json ??= new JsonBody(Bytes, isUnshared: !_isOnItsWay);
 
     /// <summary>Set if all that is to be sent is in memory, and its length was declared.</summary>
     public PrefixedStream? Whole =>
@@ -67,9 +68,14 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
         request.Body = new PrefixedStream(_buffered.Sent.Written, request.Body);
     }
 
-    /// <summary>Loads a small body that has all arrived, so that it can go out in one write with its headers. It never waits.</summary>
+    /// <summary>
+    /// Call it just before the body is sent. It loads a small one that has all arrived, so that it can go out in one write with its headers,
+    /// and never waits.
+    /// </summary>
     public ValueTask LoadIfArrivedAsync()
     {
+        _isOnItsWay = true;
+
         // Reading would answer an Expect header, which is for the upstream to do.
         var request = context.Request;
         var isPlain = HttpProtocol.IsHttp11(request.Protocol) && request.Headers is { Expect.Count: 0, ContentEncoding.Count: 0 };

@@ -14,6 +14,9 @@ internal static class MemoryShares
     /// <summary>How far the copies that rules make may fill the heap. The rest is for what cannot be refused.</summary>
     public static long FillableBytes => Heap - (Heap / 8);
 
+    /// <summary>For the texts of conversations that have been judged.</summary>
+    public static int RememberedBytes => (int)Math.Min(Heap / 32, 8 << 20);
+
     /// <summary>The most connections that may be open, and also the most requests.</summary>
     public static long Connections => Heap / BytesPerConnection;
 }

@@ -55,7 +55,8 @@ internal static class PromptRules
             return null;
         }
 
-        foreach (var operation in OperationsOf(inspection, prompt, body))
+        var quiet = rules.QuietPartsOf(inspection, body);
+        foreach (var operation in OperationsOf(inspection, prompt, body, quiet))
         {
             using (operation)
             {
@@ -70,8 +71,8 @@ internal static class PromptRules
         return null;
     }
 
-    /// <summary>Each is made when its turn comes, so that it shows the redactions made before it.</summary>
-    private static IEnumerable<Operation> OperationsOf(Inspection inspection, Prompt prompt, JsonBody body)
+    /// <summary>Each is made when its turn comes, so that it shows the redactions made before it, and is judged before the next.</summary>
+    private static IEnumerable<Operation> OperationsOf(Inspection inspection, Prompt prompt, JsonBody body, QuietParts quiet)
     {
         // Text that is only stored for a later call has no model.
         if (inspection.Model is not null && inspection.Forecast(LlmOperations.Request, Direction.Request).MayMatch)
@@ -89,19 +90,22 @@ internal static class PromptRules
         var judgesResults = inspection.Forecast(LlmOperations.ToolResult, Direction.Request).MayMatch;
         foreach (var part in prompt.Parts)
         {
-            if (onText.MayMatch && part is PromptPart.Text text)
+            if (!(part is PromptPart.Text ? onText.MayMatch : judgesResults))
             {
-                yield return new Operation(LlmOperations.Text) { ScannedBody = inspection.ScannedBody }
-                    .Add("text", text.Value, body)
-                    .Add("role", text.Role);
+                continue;
             }
-            else if (judgesResults && part is PromptPart.ToolResult result)
+
+            var (text, circumstances) = part switch
             {
-                var labelled = JoinedText.LabelledIn(inspection.ScannedBody == body ? default : result.Structured);
-                yield return new Operation(LlmOperations.ToolResult) { ScannedBody = inspection.ScannedBody, Labelled = [.. labelled] }
-                    .Add("tool_name", result.ToolName)
-                    .Add("tool_use_id", result.ToolUseId)
-                    .AddJoined("content", result.Content, body);
+                PromptPart.Text said when !body.HasEdited(said.Value) => (said.Value, quiet.CircumstancesOf(LlmOperations.Text, said.Role)),
+                PromptPart.ToolResult { Content: [var only], Structured.Exists: false } result when !body.HasEdited(only) =>
+                    (only, quiet.CircumstancesOf(LlmOperations.ToolResult, result.ToolName, result.ToolUseId)),
+                _ => (default, null),
+            };
+            if (!quiet.Has(text, circumstances))
+            {
+                yield return OperationOf(part, inspection, body);
+                quiet.NoteIfQuiet(text, circumstances);
             }
         }
 
@@ -121,5 +125,20 @@ internal static class PromptRules
                     .Add("role", ContextRole);
             }
         }
+    }
+
+    private static Operation OperationOf(PromptPart part, Inspection inspection, JsonBody body)
+    {
+        if (part is PromptPart.Text text)
+        {
+            return new Operation(LlmOperations.Text) { ScannedBody = inspection.ScannedBody }.Add("text", text.Value, body).Add("role", text.Role);
+        }
+
+        var result = (PromptPart.ToolResult)part;
+        var labelled = JoinedText.LabelledIn(inspection.ScannedBody == body ? default : result.Structured);
+        return new Operation(LlmOperations.ToolResult) { ScannedBody = inspection.ScannedBody, Labelled = [.. labelled] }
+            .Add("tool_name", result.ToolName)
+            .Add("tool_use_id", result.ToolUseId)
+            .AddJoined("content", result.Content, body);
     }
 }

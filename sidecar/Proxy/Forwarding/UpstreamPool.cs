@@ -8,7 +8,7 @@ using Rein.Sidecar.Io.Network;
 namespace Rein.Sidecar.Proxy.Forwarding;
 
 /// <summary>The HTTP clients for upstreams: verified TLS, and no redirects, cookies or added headers.</summary>
-internal sealed class UpstreamPool(UpstreamNetwork network)
+internal sealed class UpstreamPool(UpstreamNetwork network) : IDisposable
 {
     /// <summary>The judged addresses for a request's host. A request without them cannot connect.</summary>
     public static readonly HttpRequestOptionsKey<IReadOnlyList<IPAddress>> Addresses = new("rein.addresses");
@@ -20,6 +20,15 @@ internal sealed class UpstreamPool(UpstreamNetwork network)
     /// An old client is not disposed, since streams may still run on it. Its connections close when idle.
     /// </summary>
     public HttpMessageInvoker For(CompiledConfig config) => _clients.GetOrAdd(config, Create, network);
+
+    /// <summary>An embedded sidecar may end long before its process does.</summary>
+    public void Dispose()
+    {
+        foreach (var (_, client) in _clients)
+        {
+            client.Dispose();
+        }
+    }
 
     private static HttpMessageInvoker Create(CompiledConfig config, UpstreamNetwork network)
     {

@@ -168,7 +168,7 @@ public sealed class Installation : IAsyncLifetime
         {
             var services = values["services"] = new JsonObject { ["secretNamespaces"] = new JsonArray("*") };
             Array.ForEach(["postgres", "mysql", "redis"],
-                name => services[name] = new JsonObject { ["image"] = ServicesImage, ["runAsUser"] = 1000 });
+                name => services[name] = new JsonObject { ["image"] = ServicesImage, ["runAsUser"] = 65534 });
             values["sidecar"]!["readOnlyHostPaths"] = new JsonArray(Repository.PathOf("tests"));
         }
 

@@ -102,5 +102,5 @@ internal static class Calls
     private static string Request(JsonArray messages, bool streams) =>
         Write(new JsonObject { ["model"] = "bench-model", ["max_tokens"] = 256, ["stream"] = streams, ["messages"] = messages });
 
-    private static string Write(JsonNode node) => node.ToJsonString(AsSdksWrite);
+    public static string Write(JsonNode node) => node.ToJsonString(AsSdksWrite);
 }

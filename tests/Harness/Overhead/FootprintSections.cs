@@ -20,14 +20,22 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
         var idle = await sidecars.WithAsync(Sidecars.Governed, IdleAsync);
         report.Add("Resident memory, idle", $"{idle:N1} MB", "35 MB", idle <= 35);
 
+        report.Add("Resident memory, idle, with secrets and a command pack", $"{await sidecars.WithAsync(Sidecars.Coding, IdleAsync):N1} MB");
+
         var small = await PeakAsync(new Load(Upstream.Tls, Calls.Small(), Connections: 32, Seconds: 4));
         report.Add("Peak memory, 1 KB calls on 32 TLS connections", $"{small:N1} MB", "64 MB", small <= 64);
 
         var large = await PeakAsync(new Load(Upstream.Reading, Calls.Conversation(400_000), Connections: 1, Seconds: 3));
         report.Add("Peak memory, 400 KB conversations on one connection", $"{large:N1} MB", "64 MB", large <= 64);
 
-        var streaming = await sidecars.WithAsync(Sidecars.Governed, HoldStreamsAsync);
+        var (streaming, afterwards) = await sidecars.WithAsync(Sidecars.Governed, async sidecar =>
+        {
+            var peak = await HoldStreamsAsync(sidecar);
+            await Task.Delay(TimeSpan.FromMinutes(1));
+            return (peak, sidecar.Process!.ResidentMegabytes);
+        });
         report.Add($"Peak memory, {Streams:N0} open streams", $"{streaming:N1} MB", "128 MB", streaming <= 128);
+        report.Add("Resident memory a minute after they have closed", $"{afterwards:N1} MB");
     }
 
     public async Task SoakAsync()

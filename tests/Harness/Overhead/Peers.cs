@@ -26,6 +26,21 @@ internal sealed class Peers(Workspace workspace)
         });
     }
 
+    /// <summary>conda-forge's build lacks a package that only its login page uses, so that gets an empty stand-in.</summary>
+    public Task<Subject> StartLiteLlmAsync()
+    {
+        workspace.Write("sitecustomize.py", """
+            import sys, unittest.mock
+            for name in ('', '.sso', '.sso.base', '.sso.generic', '.sso.google', '.sso.microsoft'):
+                sys.modules['fastapi_sso' + name] = unittest.mock.MagicMock(OpenID=object, MicrosoftSSO=object)
+            """);
+        string[] command =
+            [workspace.Installed("peers/litellm/bin/litellm"), "--config", workspace.Scratch("litellm.yaml"), "--host", "127.0.0.1", "--port", "9085"];
+        var process = new Child(
+            Cores.Subject, command, ("PYTHONPATH", workspace.Scratch("")), ("LITELLM_LOCAL_MODEL_COST_MAP", "True"), ("LITELLM_LOG", "ERROR"));
+        return ReadyAsync(new Subject("LiteLLM", process, _ => IPEndPoint.Parse("127.0.0.1:9085")));
+    }
+
     public Task<Subject> StartMitmproxyAsync()
     {
         var mode = $"reverse:http://models.test:{Upstream.Plain.Port}";

@@ -45,8 +45,9 @@ internal sealed class ReadingUpstream : IAsyncDisposable
         else
         {
             context.Response.ContentType = "application/json";
-            context.Response.ContentLength = Calls.Reply.Length;
-            await context.Response.WriteAsync(Calls.Reply);
+            var reply = context.Request.Path == AgentTurns.Path ? AgentTurns.Reply : Calls.Reply;
+            context.Response.ContentLength = reply.Length;
+            await context.Response.WriteAsync(reply);
         }
     }
 }

@@ -24,6 +24,7 @@ internal static class SidecarBenchmark
 
         var speed = new SpeedSections(peers, sidecars, wrk, report);
         var footprint = new FootprintSections(sidecars, reading, wrk, report);
+        var downloads = new DownloadSections(workspace, peers, sidecars, report);
         var sections = new Dictionary<string, Func<Task>>
         {
             ["throughput"] = speed.ThroughputAsync,
@@ -31,6 +32,9 @@ internal static class SidecarBenchmark
             ["latency"] = speed.LatencyAsync,
             ["tls"] = speed.TlsAsync,
             ["large"] = speed.LargeAsync,
+            ["turns"] = () => new TurnSection(peers, sidecars, report).RunAsync(),
+            ["download"] = downloads.LargeFileAsync,
+            ["npm"] = downloads.PackagesAsync,
             ["stream"] = new StreamSection(peers, sidecars, reading, report).RunAsync,
             ["memory"] = footprint.MemoryAsync,
             ["soak"] = footprint.SoakAsync,

@@ -15,6 +15,9 @@ internal sealed class Sidecars(Workspace workspace, StandaloneOperator hosted, R
     public const string EgressOnly = "egress-only";
     public const string Governed = "governed";
 
+    /// <summary>Has the packs that a coding agent would have.</summary>
+    public const string Coding = "coding";
+
     /// <summary>The folders that <c>tests/bench</c> publishes to.</summary>
     public const string Current = "sidecar";
     public const string Released = "released";
@@ -22,6 +25,9 @@ internal sealed class Sidecars(Workspace workspace, StandaloneOperator hosted, R
     private static readonly TimeSpan LedgerPatience = TimeSpan.FromSeconds(20);
 
     private readonly HttpClient _probe = new();
+
+    /// <summary>The last release is among them once <c>tests/bench release</c> has published it.</summary>
+    public IEnumerable<string> Builds => new[] { Current, Released }.Where(build => Directory.Exists(workspace.Installed(build)));
 
     public static async Task<Sidecars> StartOperatorAsync(Workspace workspace, Report report)
     {

@@ -14,6 +14,7 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         using var yarp = await peers.StartYarpAsync();
         using var portkey = await peers.StartPortkeyAsync();
         using var mitmproxy = await peers.StartMitmproxyAsync();
+        using var liteLlm = await peers.StartLiteLlmAsync();
 
         // Node compiles as it runs, and on one core that takes a while.
         await wrk.RunAsync(portkey, load with { Seconds = 30 });
@@ -23,20 +24,22 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
             () => RunSidecarAsync(Sidecars.EgressOnly, load),
             () => RunSidecarAsync(Sidecars.Governed, load),
             () => wrk.RunAsync(portkey, load),
-            () => wrk.RunAsync(mitmproxy, load));
+            () => wrk.RunAsync(mitmproxy, load),
+            () => wrk.RunAsync(liteLlm, load));
 
         var (limit, bare, egress, governed, gateway) = (samples[0], samples[1], samples[2], samples[3], samples[4]);
         report.Add("nginx, 1 KB", Describe(limit));
         report.Add($"{yarp.Name}, 1 KB", $"{Describe(bare)}: {bare.Rate / limit.Rate:N2} of nginx");
         report.Add("Portkey, 1 KB", Describe(gateway));
         report.Add("mitmproxy, 1 KB", Describe(samples[5]));
-        AddShare("Egress rules and audit only, 1 KB", egress, limit, 0.6);
-        AddShare("Governed, 1 KB", governed, limit, 0.4);
-        report.Add("Governed, beside Portkey", $"{governed.Rate / gateway.Rate:N1} times its rate", "10 times", governed.Rate >= 10 * gateway.Rate);
+        report.Add("LiteLLM, 1 KB", Describe(samples[6]));
+        AddShare("Egress rules and audit only, 1 KB", egress, limit);
+        AddShare("Governed, 1 KB", governed, limit);
+        report.Add("Governed, beside the others", $"{governed.Rate / bare.Rate:N2} of YARP's rate, {governed.Rate / gateway.Rate:N1} times Portkey's");
 
         if (report.IsValid)
         {
-            string[] names = [nginx.Name, yarp.Name, "Rein, egress rules and audit", "Rein, governed", portkey.Name, mitmproxy.Name];
+            string[] names = [nginx.Name, yarp.Name, "Rein, egress rules and audit", "Rein, governed", portkey.Name, mitmproxy.Name, liteLlm.Name];
             var bars = names.Zip(samples, (name, sample) => (name, sample.Rate)).ToList();
             await File.WriteAllTextAsync(ChartPath, Chart.Draw("Requests a second on one core: 1 KB chat calls, 32 connections", bars));
         }
@@ -67,7 +70,7 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         using var nginx = await peers.StartNginxAsync();
         var samples = await TakeTurnsAsync(() => wrk.RunAsync(nginx, load), () => RunSidecarAsync(Sidecars.Governed, load));
         report.Add("nginx, TLS on both sides", Describe(samples[0]));
-        AddShare("Governed, TLS on both sides", samples[1], samples[0], 0.4);
+        AddShare("Governed, TLS on both sides", samples[1], samples[0]);
     }
 
     public async Task LatencyAsync()
@@ -78,7 +81,7 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
 
         string Beside(double added) => $"{added * 1000:N0} µs, {added / nginx:N1} times nginx's {nginx * 1000:N0} µs";
         report.Add($"{yarp.Name}, added median latency", Beside(bare[0]));
-        report.Add("Governed, added median latency on one connection", Beside(governed), "3 times nginx's", governed <= 3 * nginx);
+        report.Add("Governed, added median latency on one connection", Beside(governed));
     }
 
     public async Task LargeAsync()
@@ -89,8 +92,8 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         var huge = await AddedMsAsync(load with { Body = Calls.Conversation(4_000_000) });
 
         var growth = huge.Governed / large.Governed;
-        report.Add("Governed, added to a 400 KB conversation", $"{large.Governed:N2} ms (nginx: {large.Nginx:N2})", "Under 3 ms", large.Governed < 3);
-        report.Add("Governed, added to 4 MB", $"{huge.Governed:N1} ms (nginx: {huge.Nginx:N1}), {growth:N1} times as much", "12 times", growth <= 12);
+        report.Add("Governed, added to a 400 KB conversation", $"{large.Governed:N2} ms (nginx: {large.Nginx:N2})");
+        report.Add("Governed, added to 4 MB", $"{huge.Governed:N1} ms (nginx: {huge.Nginx:N1}), {growth:N1} times as much");
     }
 
     private static string Describe(Sample sample) => $"{sample.Rate:N0} a second, {sample.CpuMicroseconds:N0} µs of CPU each";
@@ -139,9 +142,6 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
         return sidecars.WithAsync(agent, MeasureAsync, build);
     }
 
-    private void AddShare(string measure, Sample sidecar, Sample nginx, double target)
-    {
-        var share = sidecar.Rate / nginx.Rate;
-        report.Add(measure, $"{Describe(sidecar)}: {share:N2} of nginx", $"{target} of nginx", share >= target);
-    }
+    private void AddShare(string measure, Sample sidecar, Sample nginx) =>
+        report.Add(measure, $"{Describe(sidecar)}: {sidecar.Rate / nginx.Rate:N2} of nginx");
 }

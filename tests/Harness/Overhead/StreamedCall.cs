@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Net.Sockets;
 using System.Text;
 
 namespace Rein.Harness.Overhead;
@@ -11,7 +10,7 @@ internal sealed class StreamedCall(Subject subject, HttpClient client, ReplyStre
 
     public static async Task<StreamedCall> OpenAsync(Subject subject, ReadingUpstream upstream)
     {
-        var client = new HttpClient(new SocketsHttpHandler { ConnectCallback = (_, token) => ConnectAsync(subject, token) });
+        var client = subject.ClientFor(Upstream.Reading);
         using var request = new HttpRequestMessage(HttpMethod.Post, Upstream.Reading.Url)
         {
             Headers = { { "Authorization", $"Bearer {subject.Key}" }, { "Accept", ReplyStream.MediaType } },
@@ -57,12 +56,5 @@ internal sealed class StreamedCall(Subject subject, HttpClient client, ReplyStre
     {
         events.Dispose();
         client.Dispose();
-    }
-
-    private static async ValueTask<Stream> ConnectAsync(Subject subject, CancellationToken cancellationToken)
-    {
-        var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        await socket.ConnectAsync(subject.Dial(Upstream.Reading), cancellationToken);
-        return new NetworkStream(socket, ownsSocket: true);
     }
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 
 namespace Rein.Harness.Overhead;
 
@@ -8,6 +9,7 @@ internal sealed record Upstream(string Scheme, int Port, int NginxPort)
     public static readonly Upstream Plain = new("http", 8080, 9080);
     public static readonly Upstream Reading = new("http", 8081, 9081);
     public static readonly Upstream Tls = new("https", 8443, 9443);
+    public static readonly Upstream Files = new("https", 8444, 9444);
 
     public string Url => $"{Scheme}://models.test:{Port}{Calls.Path}";
 }
@@ -29,6 +31,17 @@ internal sealed class Subject(string name, Child? process, Func<Upstream, IPEndP
     public long Answered { get; set; }
 
     public IPEndPoint Dial(Upstream upstream) => dial(upstream);
+
+    /// <summary>Whatever the URL, it connects to this subject.</summary>
+    public HttpClient ClientFor(Upstream upstream) => new(new SocketsHttpHandler
+    {
+        ConnectCallback = async (_, cancellationToken) =>
+        {
+            var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+            await socket.ConnectAsync(Dial(upstream), cancellationToken);
+            return new NetworkStream(socket, ownsSocket: true);
+        },
+    });
 
     public void Dispose() => process?.Dispose();
 }

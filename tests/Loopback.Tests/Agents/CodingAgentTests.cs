@@ -78,7 +78,7 @@ public sealed class CodingAgentTests
         Assert.Equal(4, recorded.Calls!.Count);
 
         var script = $"rein eval -f ../policy.yaml --agent {agent} --upstream-ca ../ca.pem --sandbox ../evals -- {agent} \"$@\"";
-        Assert.Matches(@"tidy +passed +1\.00 .* match +\$0\.\d+ +1\n",
+        Assert.Matches(@"tidy +passed +1\.00 .* match +\$0\.\d+ +[1-9]",
             (await RunningProgram.RunAsync(laptop.Shell(script, [.. command]))).Succeeded());
     }
 

@@ -37,8 +37,8 @@ public sealed class SandboxFileTests
             printf '#!/bin/sh\ncat "$1"\n' >fetch; chmod +x fetch
             export GOOGLE_APPLICATION_CREDENTIALS=$PWD/cloud.json
             inside '
-              grep -rs "real-ke[y]" . /tmp ~ /proc/[0-9]*/environ
-              grep -rsl "PRIVATE KE[Y]" . /tmp
+              grep -rs "real-ke[y]" . ~ /tmp/rein-run-* /proc/[0-9]*/environ
+              grep -rsl "PRIVATE KE[Y]" . "$(dirname "$SSL_CERT_FILE")/.."
               refused "mv keys moved" "ln keys/file linked" "ln -sf /etc/passwd absent" "echo >>fetch" "touch state/x"
               ls -A state
               cat /proc/[0-9]*/comm | sort -u | grep -vE "^(cat|sort|grep)$"' --state state

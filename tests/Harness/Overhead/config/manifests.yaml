@@ -19,6 +19,15 @@ spec:
     deny:
     - host: admin.models.test
 ---
+apiVersion: reinmesh.dev/v1alpha1
+kind: Policy
+metadata: {name: coding}
+spec:
+  agents: [coding]
+  egress:
+    allow: [{host: models.test, ports: [8444], methods: [GET]}]
+  packs: [{name: secrets}, {name: destructive-commands}]
+---
 apiVersion: v1
 kind: Secret
 metadata: {name: models}
@@ -43,8 +52,9 @@ spec:
   - {name: plain, url: "http://models.test:8080", protocol: OpenAI}
   - {name: reading, url: "http://models.test:8081", protocol: OpenAI}
   - {name: tls, url: "https://models.test:8443", protocol: OpenAI}
+  - {name: messages, url: "http://models.test:8081/anthropic", protocol: Anthropic}
   egress:
-    allow: [{connector: plain}, {connector: reading}, {connector: tls}]
+    allow: [{connector: plain}, {connector: reading}, {connector: tls}, {connector: messages}]
   models:
     prices: [{model: bench-model, input: "1.00", output: "2.00"}]
   limits:
