@@ -60,7 +60,7 @@ sidecar:
   # A pod can set its own, with annotations such as reinmesh.dev/sidecar-memory-limit.
   resources:
     requests: {cpu: 20m, memory: 64Mi}
-    # It sets how many connections the sidecar takes, and how much of their bodies it holds. See docs/size-limits.md.
+    # It sets how many connections the sidecar takes, and how much of their bodies it holds. See docs/reference/size-limits.md.
     limits: {memory: 512Mi}
   # Names of Secrets that each agent's namespace must have. They are added to its pods.
   pullSecrets: []

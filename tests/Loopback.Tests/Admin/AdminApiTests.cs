@@ -30,7 +30,7 @@ public sealed class AdminApiTests(AdminApiTests.Fixture shared) : IClassFixture<
         var described = document["paths"]!.AsObject()
             .SelectMany(path => path.Value!.AsObject(), (path, operation) => $"{operation.Key} {path.Key}".ToLowerInvariant());
         var manual = Regex.Matches(
-            await File.ReadAllTextAsync(Repository.PathOf("docs/admin-api.md")), @"^\| `([A-Z]+ /[^`]+)`", RegexOptions.Multiline);
+            await File.ReadAllTextAsync(Repository.PathOf("docs/reference/admin-api.md")), @"^\| `([A-Z]+ /[^`]+)`", RegexOptions.Multiline);
 
         Assert.Equal(described.Order(), manual.Select(row => row.Groups[1].Value.ToLowerInvariant()).Order());
         Assert.NotNull(document["components"]!["schemas"]!["AgentView"]!["properties"]!["agent_id"]);

@@ -114,7 +114,7 @@ public sealed class OnCallTests
         static IEnumerable<(string Name, Command Command)> Under(string path, Command parent) =>
             parent.Subcommands.SelectMany(command => Under($"{path} {command.Name}", command).Prepend(($"{path} {command.Name}", command)));
 
-        var manual = File.ReadAllText(Repository.PathOf("docs/cli.md"));
+        var manual = File.ReadAllText(Repository.PathOf("docs/reference/cli.md"));
         foreach (var (name, command) in Under("rein", Cli.Program.CreateRoot()))
         {
             Assert.Contains(name, manual);

@@ -10,7 +10,7 @@ public sealed partial class DocumentedManifestsTests
 
     public static TheoryData<string> Files =>
     [
-        .. Directory.EnumerateFiles(Repository.PathOf("docs"), "*.md")
+        .. Directory.EnumerateFiles(Repository.PathOf("docs"), "*.md", SearchOption.AllDirectories)
             .Concat(Directory.EnumerateFiles(Repository.PathOf("examples"), "*.yaml", SearchOption.AllDirectories))
             .Append(Repository.PathOf("README.md"))
             .Where(path => YamlIn(path).Any())

@@ -29,7 +29,7 @@ public sealed class GeneratedFilesTests
     }
 
     [Fact]
-    public void ReferencePage_MatchesTheTypes() => AssertCurrent("docs/resources.md", ReferencePage.Render());
+    public void ReferencePage_MatchesTheTypes() => AssertCurrent("docs/reference/resources.md", ReferencePage.Render());
 
     /// <summary>A loopback test holds the params against what rules are really given.</summary>
     [Fact]

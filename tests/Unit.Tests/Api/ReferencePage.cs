@@ -2,7 +2,7 @@ using Rein.Operator.Api;
 
 namespace Rein.Unit.Tests.Api;
 
-/// <summary>Renders docs/resources.md.</summary>
+/// <summary>Renders docs/reference/resources.md.</summary>
 internal static class ReferencePage
 {
     public static string Render()

@@ -1,6 +1,6 @@
 namespace Rein.Unit.Tests.Architecture;
 
-/// <summary>Holds the layers of docs/architecture.md.</summary>
+/// <summary>Holds the layers of docs/reference/architecture.md.</summary>
 public sealed class LayerTests
 {
     private const string OperatorCore = "Api Validation Compiling Xds";
@@ -108,6 +108,6 @@ public sealed class LayerTests
     private static void AssertNone(IEnumerable<Use> uses, string rule)
     {
         var found = uses.ToList();
-        Assert.True(found.Count == 0, $"{rule}, but:\n{string.Join('\n', found)}\ndocs/architecture.md says what belongs where.");
+        Assert.True(found.Count == 0, $"{rule}, but:\n{string.Join('\n', found)}\ndocs/reference/architecture.md says what belongs where.");
     }
 }
