@@ -1,5 +1,5 @@
-# docker build --target operator --tag localhost/rein-operator:0.1.1 .
-# docker build --target sidecar --tag localhost/rein-sidecar:0.1.1 .
+# docker build --target operator --tag localhost/rein-operator:0.2.0 .
+# docker build --target sidecar --tag localhost/rein-sidecar:0.2.0 .
 
 FROM mcr.microsoft.com/dotnet/sdk:10.0-noble-aot AS source
 ENV DOTNET_TieredPGO=0
