@@ -3,11 +3,14 @@ using Rein.Cli.Adoption;
 using Rein.Cli.Agents;
 using Rein.Cli.Approving;
 using Rein.Cli.Audit;
+using Rein.Cli.Bundled;
+using Rein.Cli.Completion;
 using Rein.Cli.Dashboard;
 using Rein.Cli.Demo;
 using Rein.Cli.Doctor;
 using Rein.Cli.Explain;
 using Rein.Cli.Grants;
+using Rein.Cli.Installing;
 using Rein.Cli.Mcp;
 using Rein.Cli.Policies;
 using Rein.Cli.Prices;
@@ -40,6 +43,9 @@ internal static class Program
         DoctorCommand.Create(),
         SuggestCommand.Create(),
         ReplayCommand.Create(),
+        InstallCommand.Create(),
+        UninstallCommand.Create(),
+        ExamplesCommand.Create(),
         DemoCommand.Create(),
         ServeCommand.Create(),
         RunCommand.Create(),
@@ -54,9 +60,15 @@ internal static class Program
         ExplainCommand.Create(),
         ValidateCommand.Create(),
         TestCommand.Create(),
+        CompletionCommand.Create(),
     };
 
-    public static int Main(string[] args) => args is [NetworkHolder.Argument] ? NetworkHolder.Run() : RunAsync(args).GetAwaiter().GetResult();
+    public static int Main(string[] args) => args switch
+    {
+        [NetworkHolder.Argument] => NetworkHolder.Run(),
+        [Candidates.Argument, .. var words] => Candidates.Print(CreateRoot(), words),
+        _ => RunAsync(args).GetAwaiter().GetResult(),
+    };
 
     private static async Task<int> RunAsync(string[] args)
     {

@@ -11,9 +11,8 @@ internal sealed class TargetOptions
     private readonly Option<string?> _namespace =
         new("--namespace", "-n") { Description = "The namespace. By default the context's.", HelpName = "NAME" };
     private readonly Option<bool> _all = new("--all-namespaces", "-A") { Description = "Every namespace." };
-    private readonly Option<string?> _context = new("--context") { Description = "The kubeconfig context to use.", HelpName = "NAME" };
-    private readonly Option<string?> _kubeconfig =
-        new("--kubeconfig") { Description = "The kubeconfig. By default as kubectl finds it.", HelpName = "FILE" };
+    private readonly Option<string?> _context = Context();
+    private readonly Option<string?> _kubeconfig = Kubeconfig();
     private readonly Option<string?> _state = new("--state")
     {
         Description = "The state folder of a standalone Rein. With none of these three, a running rein serve is used, else the cluster.",
@@ -25,6 +24,11 @@ internal sealed class TargetOptions
         Option[] options = allNamespaces ? [_namespace, _all, _context, _kubeconfig, _state] : [_namespace, _context, _kubeconfig, _state];
         Array.ForEach(options, command.Add);
     }
+
+    public static Option<string?> Context() => new("--context") { Description = "The kubeconfig context to use.", HelpName = "NAME" };
+
+    public static Option<string?> Kubeconfig() =>
+        new("--kubeconfig") { Description = "The kubeconfig. By default as kubectl finds it.", HelpName = "FILE" };
 
     public static string ValidName(string name) =>
         ResourceNames.IsValid(name) ? name : throw new UserException($"'{name}' is not a valid name: {ResourceNames.Advice}.");

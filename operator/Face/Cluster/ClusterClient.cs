@@ -48,6 +48,11 @@ public sealed class ClusterClient : IDisposable
     /// <summary>Checks the install, and the pods and resources of a namespace, or with an empty one of all.</summary>
     public Task<List<Finding>> CheckAsync(string ns) => new ClusterChecks(_api, ns).RunAsync();
 
+    /// <summary>Returns once the API server reaches a new operator's webhooks, which is a little after its pod is ready.</summary>
+    /// <param name="ns">A namespace in which the user may create a Credential. None is stored.</param>
+    /// <exception cref="UserException">They do not answer.</exception>
+    public Task AwaitWebhooksAsync(string ns) => new WebhookProbe(_api, ns).WaitAsync();
+
     public void Dispose()
     {
         _api.Dispose();
