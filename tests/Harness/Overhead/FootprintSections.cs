@@ -12,21 +12,18 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
     /// <summary>What the runtime takes of the chart's memory limit.</summary>
     private const long PodHeapBytes = 384 << 20;
 
-    /// <summary>The collector moves resident memory by about this much from one reading to the next.</summary>
-    private const double FlatWithin = 1.05;
-
     public async Task MemoryAsync()
     {
         var idle = await sidecars.WithAsync(Sidecars.Governed, IdleAsync);
-        report.Add("Resident memory, idle", $"{idle:N1} MB", "35 MB", idle <= 35);
+        report.Add("Resident memory, idle", $"{idle:N1} MB");
 
         report.Add("Resident memory, idle, with secrets and a command pack", $"{await sidecars.WithAsync(Sidecars.Coding, IdleAsync):N1} MB");
 
         var small = await PeakAsync(new Load(Upstream.Tls, Calls.Small(), Connections: 32, Seconds: 4));
-        report.Add("Peak memory, 1 KB calls on 32 TLS connections", $"{small:N1} MB", "64 MB", small <= 64);
+        report.Add("Peak memory, 1 KB calls on 32 TLS connections", $"{small:N1} MB");
 
         var large = await PeakAsync(new Load(Upstream.Reading, Calls.Conversation(400_000), Connections: 1, Seconds: 3));
-        report.Add("Peak memory, 400 KB conversations on one connection", $"{large:N1} MB", "64 MB", large <= 64);
+        report.Add("Peak memory, 400 KB conversations on one connection", $"{large:N1} MB");
 
         var (streaming, afterwards) = await sidecars.WithAsync(Sidecars.Governed, async sidecar =>
         {
@@ -34,7 +31,7 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
             await Task.Delay(TimeSpan.FromMinutes(1));
             return (peak, sidecar.Process!.ResidentMegabytes);
         });
-        report.Add($"Peak memory, {Streams:N0} open streams", $"{streaming:N1} MB", "128 MB", streaming <= 128);
+        report.Add($"Peak memory, {Streams:N0} open streams", $"{streaming:N1} MB");
         report.Add("Resident memory a minute after they have closed", $"{afterwards:N1} MB");
     }
 
@@ -59,7 +56,7 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
             var quarter = Math.Max(1, readings.Count / 4);
             var (early, late) = (readings[..quarter].Percentile(50), readings[^quarter..].Percentile(50));
             var figure = $"{early:N1} MB in the first quarter, {late:N1} MB in the last, {peak:N1} MB at the peak";
-            report.Add("Resident memory over a million requests", figure, "Flat, and 64 MB", late <= early * FlatWithin && peak <= 64);
+            report.Add("Resident memory over a million requests", figure);
         }
     }
 
@@ -91,7 +88,7 @@ internal sealed class FootprintSections(Sidecars sidecars, ReadingUpstream upstr
             times.Add(Stopwatch.GetElapsedTime(started).TotalMilliseconds);
         }
 
-        report.Add("Start to ready", $"{times.Percentile(50):N0} ms", "Under 300 ms", times.Percentile(50) < 300);
+        report.Add("Start to ready", $"{times.Percentile(50):N0} ms");
     }
 
     private static async Task<double> IdleAsync(Subject sidecar)

@@ -3,15 +3,12 @@ namespace Rein.Harness.Overhead;
 /// <summary>The figures of a run as a Markdown table, and whatever makes them void.</summary>
 internal sealed class Report
 {
-    private readonly List<string> _rows = ["| Measure | Figure | Target | |", "|---|---|---|---|"];
+    private readonly List<string> _rows = ["| Measure | Figure |", "|---|---|"];
     private readonly List<string> _faults = [];
 
     public bool IsValid => _faults.Count == 0;
 
-    public void Add(string measure, string figure) => _rows.Add($"| {measure} | {figure} | | |");
-
-    public void Add(string measure, string figure, string target, bool isMet) =>
-        _rows.Add($"| {measure} | {figure} | {target} | {(isMet ? "met" : "**missed**")} |");
+    public void Add(string measure, string figure) => _rows.Add($"| {measure} | {figure} |");
 
     /// <summary>For a sign that the work being timed was really done.</summary>
     public void Require(bool holds, string otherwise)

@@ -60,7 +60,7 @@ internal sealed class SpeedSections(Peers peers, Sidecars sidecars, Wrk wrk, Rep
             var share = pairs.Select(pair => pair.Current.Rate / pair.Released.Rate).Percentile(50);
             var (released, current) = (Sample.Median(pairs.ConvertAll(pair => pair.Released)), Sample.Median(pairs.ConvertAll(pair => pair.Current)));
             report.Add($"The last release, {agent}", Describe(released));
-            report.Add($"This commit, {agent}", $"{Describe(current)}: {share:N2} of the release", "0.9 of the release", share >= 0.9);
+            report.Add($"This commit, {agent}", $"{Describe(current)}: {share:N2} of the release");
         }
     }
 

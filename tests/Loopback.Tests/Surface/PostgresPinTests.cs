@@ -16,6 +16,25 @@ public sealed class PostgresPinTests
 
     private static string Root => Repository.PathOf("tests/pins/postgres");
 
+    [Fact]
+    public async Task ThisRelease_HasADump()
+    {
+        var file = Path.Combine(Root, $"{StoredState.ThisRelease}.sql");
+        if (Pins.AreBeingRecorded && !File.Exists(file))
+        {
+            var ledger = new LedgerOptions { Postgres = TestStore.CreateDatabase() };
+            await StoredState.RecordAsync(ledger);
+            var dump = (await RunningProgram.RunAsync([Tools.Need("pg_dump"), "--inserts", "--no-owner", ledger.Postgres])).Succeeded();
+
+            // What is left out is for psql, or for one version of the server.
+            string[] leftOut = ["--", "SET ", "\\", "SELECT pg_catalog.set_config"];
+            var statements = dump.Split('\n').Where(line => line.Length > 0 && !leftOut.Any(start => line.StartsWith(start, StringComparison.Ordinal)));
+            await File.WriteAllLinesAsync(file, statements);
+        }
+
+        Assert.True(File.Exists(file), $"There is no dump for {StoredState.ThisRelease}. Run tests/generate.");
+    }
+
     [Theory]
     [MemberData(nameof(Releases))]
     public async Task Dump_StillHoldsItsRecordsAndSpend_AndItsChainGoesOn(string release)
@@ -33,6 +52,7 @@ public sealed class PostgresPinTests
         Assert.Equal(("denied.test", Chats.Cost), ((string?)denied["host"], (decimal)chat["cost_usd"]!));
         Assert.Equal("$0.10 of $10.00", (string?)(await mesh.AdminGetAsync($"agents/{TestMesh.Agent}"))["budgets"]![0]!["text"]);
 
+        await StoredState.AssertRunIsKeptAsync(mesh, release);
         await mesh.VerdictAsync("https://later.test/");
         await mesh.RestartAsync(options => options.WithOperator(hosted => hosted with { Ledger = ledger }));
         await mesh.ItemsAsync("events?reason=egress_denied", 2);

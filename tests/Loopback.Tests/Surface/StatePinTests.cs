@@ -15,7 +15,7 @@ public sealed class StatePinTests
     [Fact]
     public async Task ThisRelease_HasAStoredState()
     {
-        var release = typeof(Approval).Assembly.GetName().Version!.ToString(fieldCount: 2);
+        var release = StoredState.ThisRelease;
         var folder = Path.Combine(StoredState.Root, release);
         if (Pins.AreBeingRecorded && !Directory.Exists(folder))
         {
@@ -38,6 +38,8 @@ public sealed class StatePinTests
 
         Assert.Contains("Refund loop", await (await mesh.Direct.GetAsync("/agents/stopped-agent/openai/v1/models")).TextAsync());
         Assert.Equal("connector_blocked", await mesh.VerdictAsync("https://api.stripe.com/v1/balance"));
+        await StoredState.AssertRunIsKeptAsync(mesh, release);
+        Assert.Equal(release == "0.1" ? "allowed" : "run_blocked", await mesh.VerdictInRunAsync(StoredState.BlockedRun, "https://marks.test/"));
 
         mesh.Upstream.Handler = context =>
         {

@@ -12,6 +12,17 @@ namespace Rein.Loopback.Tests.Surface;
 internal static class StoredState
 {
     public const string GrantedKey = "granted-key";
+    public const string BlockedRun = "blocked-run";
+
+    private const string MarkedRun = "marked-run";
+    private const string Send = "https://marks.test/send";
+
+    private const string MarkRules = """
+        egress: {allow: [{host: marks.test}]}
+        rules:
+        - {name: read, match: {operation: http.request, when: "params.path == '/read'"}, action: mark, mark: untrusted}
+        - {name: send, match: {operation: http.request, when: "params.path == '/send' && 'untrusted' in context.marks"}, action: deny}
+        """;
 
     private static readonly byte[] KeyBytes = SHA256.HashData("Only for the stored state of tests."u8);
 
@@ -22,7 +33,10 @@ internal static class StoredState
 
     public static RefreshChain Chain { get; } = new("default", "first-token", origin: null);
 
-    public static string Manifests => Chats.Budget("10") + People.HoldsPayments().Replace("name: test", "name: payments");
+    public static string Manifests =>
+        Chats.Budget("10") + People.HoldsPayments().Replace("name: test", "name: payments") + Yaml.Policy(MarkRules, "marks");
+
+    public static string ThisRelease => typeof(StoredState).Assembly.GetName().Version!.ToString(fieldCount: 2);
 
     /// <summary>Starts a mesh on a copy of a stored folder, or with null on one that holds only the keys.</summary>
     public static async Task<TestMesh> StartAsync(string? release, LedgerOptions? ledger = null)
@@ -47,18 +61,14 @@ internal static class StoredState
     public static async Task RecordAsync(string release)
     {
         await using var mesh = await StartAsync(release: null);
-        await mesh.VerdictAsync("https://pruned.test/");
-        await mesh.RestartAsync();
-        await mesh.Mesh.Operator.Services.GetRequiredService<Retention>().PruneRecordsAsync(TimeSpan.Zero, default);
-
-        await mesh.Direct.ChatAsync();
-        await mesh.VerdictAsync("https://denied.test/");
+        await FillLedgerAsync(mesh, ledger: null);
         var payment = mesh.PayAsync();
         await mesh.DecideAsync(await mesh.PendingAsync(), "approve", comment: "Once.");
         await payment;
 
         (await mesh.ReinAsync("block", "stopped-agent", "--reason", "Refund loop")).Succeeded();
         (await mesh.ReinAsync("block", "--connector", "stripe", "--reason", "Incident 41")).Succeeded();
+        (await mesh.ReinAsync("block", "--run", BlockedRun, "--reason", "Runaway")).Succeeded();
 
         var files = GrantLocation.Within(mesh.StateDirectory);
         new GrantFiles(files).Save("web", Yaml.Key(GrantedKey, "hosts: [web.test]", "web"));
@@ -69,6 +79,35 @@ internal static class StoredState
             Copy(options.StateDirectory, Path.Combine(Root, release));
             return options;
         });
+    }
+
+    /// <summary>Leaves the ledger's part of that in a PostgreSQL database.</summary>
+    public static async Task RecordAsync(LedgerOptions ledger)
+    {
+        await using var mesh = await StartAsync(release: null, ledger);
+        await FillLedgerAsync(mesh, ledger);
+        await mesh.ItemsAsync("events?reason=egress_denied", 1);
+    }
+
+    /// <summary>Release 0.1 had no runs.</summary>
+    public static async Task AssertRunIsKeptAsync(TestMesh mesh, string release)
+    {
+        if (release != "0.1")
+        {
+            Assert.Contains(MarkedRun, (await mesh.AdminGetAsync("runs")).ToJsonString());
+            Assert.Equal(("rule_denied", "allowed"), (await mesh.VerdictInRunAsync(MarkedRun, Send), await mesh.VerdictInRunAsync("new", Send)));
+        }
+    }
+
+    private static async Task FillLedgerAsync(TestMesh mesh, LedgerOptions? ledger)
+    {
+        await mesh.VerdictAsync("https://pruned.test/");
+        await mesh.RestartAsync(options => options.WithOperator(hosted => hosted with { Ledger = ledger ?? hosted.Ledger }));
+        await mesh.Mesh.Operator.Services.GetRequiredService<Retention>().PruneRecordsAsync(TimeSpan.Zero, default);
+
+        await mesh.VerdictInRunAsync(MarkedRun, "https://marks.test/read");
+        await mesh.Direct.ChatAsync();
+        await mesh.VerdictAsync("https://denied.test/");
     }
 
     private static void WriteKeys(string directory)

@@ -6,6 +6,7 @@ using Rein.Operator.Hosting.Cluster;
 using Rein.Sidecar.Protocols.A2A;
 using Rein.Sidecar.Protocols.GitHub;
 using Rein.Sidecar.Protocols.Services;
+using Rein.Unit.Tests.Manual;
 using YamlDotNet.Serialization;
 
 namespace Rein.Unit.Tests.Api;
@@ -30,6 +31,12 @@ public sealed class GeneratedFilesTests
 
     [Fact]
     public void ReferencePage_MatchesTheTypes() => AssertCurrent("docs/reference/resources.md", ReferencePage.Render());
+
+    [Fact]
+    public void CommandsPage_MatchesTheProgram() => AssertCurrent("docs/reference/commands.md", CommandsPage.Render());
+
+    [Fact]
+    public void ChartValuesPage_MatchesTheChart() => AssertCurrent("docs/reference/chart-values.md", ChartValuesPage.Render());
 
     /// <summary>A loopback test holds the params against what rules are really given.</summary>
     [Fact]
