@@ -72,6 +72,11 @@ internal static class Program
 
     private static async Task<int> RunAsync(string[] args)
     {
+        if (args is ["run" or "mcp" or "serve", ..])
+        {
+            HeadStart.Begin();
+        }
+
         // An argument that starts with @ is an npm scope or a curl body far more often than a response file.
         var parsed = CreateRoot().Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try

@@ -20,6 +20,10 @@ internal static class Program
                 await BlockBenchmark.RunAsync(kubeconfig, isTurn: args is ["block-turn"]);
                 return 0;
 
+            case ["footprint"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
+                await FootprintBenchmark.RunAsync(kubeconfig);
+                return 0;
+
             case ["pod-start"] when Environment.GetEnvironmentVariable("KUBECONFIG") is { Length: > 0 } kubeconfig:
                 await StartBenchmark.RunAsync(kubeconfig);
                 return 0;
@@ -33,8 +37,8 @@ internal static class Program
                 return 0;
 
             default:
-                Report.Progress("usage: scale [AGENTS] | block | block-turn | pod-start");
-                Report.Progress("block and pod-start need KUBECONFIG: eval \"$(tests/cluster/testcluster env)\"");
+                Report.Progress("usage: scale [AGENTS] | block | block-turn | footprint | pod-start");
+                Report.Progress("All but scale need KUBECONFIG: eval \"$(tests/cluster/testcluster env)\"");
                 return 2;
         }
     }

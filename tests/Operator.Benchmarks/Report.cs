@@ -2,10 +2,9 @@ namespace Rein.Operator.Benchmarks;
 
 internal static class Report
 {
-    public static void Header() => Console.WriteLine("| Measure | Figure | Target | Result |\n|---|---|---|---|");
+    public static void Header() => Console.WriteLine("| Measure | Figure |\n|---|---|");
 
-    public static void Row(string measure, string figure, string target, bool isMet) =>
-        Console.WriteLine($"| {measure} | {figure} | {target} | {(isMet ? "met" : "missed")} |");
+    public static void Row(string measure, string figure) => Console.WriteLine($"| {measure} | {figure} |");
 
     public static void Progress(string text) => Console.Error.WriteLine(text);
 

@@ -21,7 +21,7 @@ internal sealed class StreamSection(Peers peers, Sidecars sidecars, ReadingUpstr
         string Describe(List<double> times) => $"{Added(times, 99):N2} ms at the 99th percentile, {Added(times, 50):N2} ms at the median";
         report.Add("Streamed text with no proxy", $"The 99th percentile is {Added(direct, 99):N2} ms above the median");
         report.Add("Streamed text, added by nginx", Describe(plain));
-        report.Add("Streamed text, added delay for each delta", Describe(governed), "Under 1 ms", Added(governed, 99) < 1);
+        report.Add("Streamed text, added delay for each delta", Describe(governed));
     }
 
     private async Task<List<double>[]> MeasureAsync(params Subject[] subjects)

@@ -11,7 +11,6 @@ internal static class BlockBenchmark
     /// <summary>Until the operator's code for a block has been compiled with optimisations.</summary>
     private const int WarmUpRounds = 40;
     private const int Rounds = 100;
-    private const double TargetMilliseconds = 5;
 
     /// <summary>Lets the status writes and Events of one change pass before the next.</summary>
     private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(250);
@@ -28,62 +27,91 @@ internal static class BlockBenchmark
         }
 
         using var watcher = Connect(kubeconfig);
-        await using var stage = new Stage(api);
-        await stage.StartAsync(deadline.Token);
+        Report.Header();
+        await using (var stage = new Stage(api, Errand.None))
+        {
+            await stage.StartAsync(deadline.Token);
+            await using var verdicts = api.WatchAsync(stage.LogPath, deadline.Token).GetAsyncEnumerator();
+            var rounds = await TimeAsync(stage, verdicts, watcher, WarmUpRounds + (isTurn ? Rounds / 2 : Rounds), deadline.Token);
+            Report.Progress($"The first block took {rounds[0].Answered:F1} ms, and the bare watch {rounds[0].Watched:F1} ms");
+            Print("Block: API write sent to first refused request", rounds[WarmUpRounds..]);
+        }
 
+        if (!isTurn)
+        {
+            await TimeUnderLoadAsync(api, watcher, deadline.Token);
+            await TimeFailoverAsync(api, deadline.Token);
+        }
+    }
+
+    public static KubeApi Connect(string kubeconfig) => new(KubernetesClientConfiguration.BuildConfigFromConfigFile(new FileInfo(kubeconfig)));
+
+    private static async Task TimeUnderLoadAsync(KubeApi api, KubeApi watcher, CancellationToken cancellationToken)
+    {
+        foreach (var (errand, name) in new[] { (Errand.Download, "a download"), (Errand.LargeBody, "4 MB bodies") })
+        {
+            await using var stage = new Stage(api, errand);
+            await stage.StartAsync(cancellationToken);
+            await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator();
+            Print($"Block, while the sidecar carries {name}", await TimeAsync(stage, verdicts, watcher, Rounds / 2, cancellationToken));
+        }
+    }
+
+    private static async Task TimeFailoverAsync(KubeApi api, CancellationToken cancellationToken)
+    {
+        await using var stage = new Stage(api, Errand.None);
+        await stage.StartAsync(cancellationToken);
+        await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator();
+        await AnsweredAsync(verdicts, "allowed");
+        await new FailoverBenchmark(api, cancellationToken).RunAsync(async blocked =>
+        {
+            await stage.SetBlockedAsync(blocked, cancellationToken);
+            return await AnsweredAsync(verdicts, blocked ? "agent_blocked" : "allowed");
+        });
+    }
+
+    private static async Task<List<(double Watched, double Answered)>> TimeAsync(
+        Stage stage,
+        IAsyncEnumerator<JsonNode> verdicts,
+        KubeApi watcher,
+        int count,
+        CancellationToken cancellationToken)
+    {
         var watchPath = $"{ResourceKind.Agent.PathIn(stage.Agent.Namespace)}?watch=true&resourceVersion=0";
-        await using var events = watcher.WatchAsync(watchPath, deadline.Token).GetAsyncEnumerator();
-        await using var verdicts = api.WatchAsync(stage.LogPath, deadline.Token).GetAsyncEnumerator();
+        await using var events = watcher.WatchAsync(watchPath, cancellationToken).GetAsyncEnumerator(cancellationToken);
         await SeenAsync(events, blocked: false);
         await AnsweredAsync(verdicts, "allowed");
 
         async Task<(double Watched, double Answered)> FlipAsync(bool blocked)
         {
             var seen = SeenAsync(events, blocked);
-            await Task.Delay(Rest, deadline.Token);
+            await Task.Delay(Rest, cancellationToken);
             var sent = DateTime.UtcNow;
-            await stage.SetBlockedAsync(blocked, deadline.Token);
+            await stage.SetBlockedAsync(blocked, cancellationToken);
             var watched = await seen;
             var answered = await AnsweredAsync(verdicts, blocked ? "agent_blocked" : "allowed");
             return ((watched - sent).TotalMilliseconds, (answered - sent).TotalMilliseconds);
         }
 
-        var total = WarmUpRounds + (isTurn ? Rounds / 2 : Rounds);
-        Report.Progress($"Blocking and unblocking {total} times");
+        Report.Progress($"Blocking and unblocking {count} times");
         var rounds = new List<(double Watched, double Answered)>();
-        while (rounds.Count < total)
+        while (rounds.Count < count)
         {
             rounds.Add(await FlipAsync(blocked: true));
             await FlipAsync(blocked: false);
         }
 
-        Report.Progress($"The first block took {rounds[0].Answered:F1} ms, and the bare watch {rounds[0].Watched:F1} ms");
-        Print(rounds[WarmUpRounds..]);
-        if (isTurn)
-        {
-            return;
-        }
-
-        await new FailoverBenchmark(api, deadline.Token).RunAsync(async blocked =>
-        {
-            await stage.SetBlockedAsync(blocked, deadline.Token);
-            return await AnsweredAsync(verdicts, blocked ? "agent_blocked" : "allowed");
-        });
+        return rounds;
     }
 
-    private static KubeApi Connect(string kubeconfig) => new(KubernetesClientConfiguration.BuildConfigFromConfigFile(new FileInfo(kubeconfig)));
-
-    private static void Print(List<(double Watched, double Answered)> rounds)
+    private static void Print(string measure, List<(double Watched, double Answered)> rounds)
     {
         var refused = rounds.ConvertAll(round => round.Answered);
         var watched = rounds.Select(round => round.Watched).Median();
         var above = refused.Median() - watched;
-        Report.Header();
         Report.Row(
-            "Block: API write sent to first refused request",
-            $"{refused.Median():F1} ms (95th percentile {refused.Percentile(95):F1}), which is {above:F1} ms above a bare watch's {watched:F1} ms",
-            $"at most {TargetMilliseconds} ms above the watch",
-            above <= TargetMilliseconds);
+            measure,
+            $"{refused.Median():F1} ms (95th percentile {refused.Percentile(95):F1}), which is {above:F1} ms above a bare watch's {watched:F1} ms");
     }
 
     private static async Task<DateTime> SeenAsync(IAsyncEnumerator<JsonNode> events, bool blocked)

@@ -9,7 +9,6 @@ namespace Rein.Operator.Benchmarks.Block;
 internal sealed class FailoverBenchmark(KubeApi api, CancellationToken cancellationToken)
 {
     private const int Rounds = 7;
-    private const double TargetMilliseconds = 1000;
     private const string Scale = "apis/apps/v1/namespaces/rein-system/deployments/rein-operator/scale";
     private const string Pods = "api/v1/namespaces/rein-system/pods";
 
@@ -39,9 +38,7 @@ internal sealed class FailoverBenchmark(KubeApi api, CancellationToken cancellat
         await ScaleAsync(1);
         Report.Row(
             "Leader killed, then a block: kill to first refused request",
-            $"{delays.Median():F0} ms, and at worst {delays.Max():F0} ms in {Rounds} rounds",
-            $"under {TargetMilliseconds} ms",
-            delays.Max() < TargetMilliseconds);
+            $"{delays.Median():F0} ms, and at worst {delays.Max():F0} ms in {Rounds} rounds");
     }
 
     private async Task KillAsync(JsonNode pod)

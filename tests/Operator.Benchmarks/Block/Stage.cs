@@ -5,13 +5,32 @@ using Rein.Operator.Pods;
 
 namespace Rein.Operator.Benchmarks.Block;
 
+/// <summary>What the pod does beside probing.</summary>
+internal enum Errand
+{
+    None,
+    Download,
+    LargeBody,
+
+    /// <summary>It does not even probe.</summary>
+    Sleep,
+}
+
 /// <summary>A namespace of the benchmark's own, with one Agent whose pod runs <c>prober.py</c>.</summary>
-internal sealed class Stage(KubeApi api) : IAsyncDisposable
+internal sealed class Stage(KubeApi api, Errand errand) : IAsyncDisposable
 {
     private const string Name = "prober";
 
     private const string Policy = """
-        {"connectors": [{"name": "mock", "url": "http://127.0.0.1:8080", "protocol": "HTTP"}], "egress": {"allow": [{"connector": "mock"}]}}
+        {
+          "connectors": [
+            {"name": "mock", "url": "http://127.0.0.1:8080", "protocol": "HTTP"},
+            {"name": "model", "url": "http://127.0.0.1:8081", "protocol": "OpenAI"},
+            {"name": "files", "url": "http://127.0.0.1:8082", "protocol": "HTTP"}
+          ],
+          "egress": {"allow": [{"connector": "mock"}, {"connector": "model"}, {"connector": "files"}]},
+          "packs": [{"name": "secrets"}, {"name": "destructive-commands"}]
+        }
         """;
 
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
@@ -53,13 +72,13 @@ internal sealed class Stage(KubeApi api) : IAsyncDisposable
     public static JsonObject Core(string kind, string name) =>
         new() { ["apiVersion"] = "v1", ["kind"] = kind, ["metadata"] = new JsonObject { ["name"] = name } };
 
-    private static JsonObject Pod()
+    private JsonObject Pod()
     {
         var container = new JsonObject
         {
             ["name"] = "app",
             ["image"] = "localhost/rein-workload:test",
-            ["command"] = new JsonArray("python3", "-c", Embedded.Text("prober")),
+            ["command"] = new JsonArray("python3", "-c", Embedded.Text("prober"), errand.ToString()),
         };
         var pod = Core("Pod", Name);
         pod["metadata"]!["annotations"] = new JsonObject { [PodNames.AgentAnnotation] = Name };

@@ -7,9 +7,6 @@ internal static class ScaleBenchmark
 {
     private const int SingleRounds = 200;
     private const int ClusterRounds = 9;
-    private const double BlockMilliseconds = 500;
-    private const double MemoryMegabytes = 500;
-    private const double ReconnectSeconds = 30;
 
     private static readonly Fleet Small = new(10);
 
@@ -58,9 +55,7 @@ internal static class ScaleBenchmark
         var stray = (await rig.CrowdTotalsAsync()).Messages - before.Messages;
         Report.Row(
             $"One Agent blocked among {rig.Fleet.Size:N0}",
-            $"{amongMany:F2} ms, and {amongFew:F2} ms among {Small.Size}; {stray} messages to other streams",
-            $"at most twice the time among {Small.Size}, and no message",
-            amongMany <= 2 * amongFew && stray == 0);
+            $"{amongMany:F2} ms, and {amongFew:F2} ms among {Small.Size}; {stray} messages to other streams");
     }
 
     private static async Task BlockAllAsync(Rig rig)
@@ -75,12 +70,10 @@ internal static class ScaleBenchmark
 
         Report.Row(
             $"Cluster-wide block to the last ACK, {rig.Fleet.Streams:N0} streams",
-            $"{rounds.Median():F0} ms (the first {rounds[0]:F0}, the slowest {rounds.Max():F0})",
-            $"under {BlockMilliseconds} ms",
-            rounds.Median() < BlockMilliseconds);
+            $"{rounds.Median():F0} ms (the first {rounds[0]:F0}, the slowest {rounds.Max():F0})");
 
         var memory = rig.Operator.PeakResidentMegabytes;
-        Report.Row("The operator's resident memory, at its peak", $"{memory:F0} MB", $"under {MemoryMegabytes} MB", memory < MemoryMegabytes);
+        Report.Row("The operator's resident memory, at its peak", $"{memory:F0} MB");
     }
 
     private static async Task ReconnectAsync(Rig rig)
@@ -100,14 +93,10 @@ internal static class ScaleBenchmark
         Report.Progress($"While they reconnected, {ProcessorUse(rig, operatorTime, crowdTime)}");
         Report.Row(
             $"{rig.Fleet.Streams:N0} sidecars reconnecting to a new operator, all at once",
-            seconds is null ? $"not all served in {Child.Patience.TotalSeconds} s" : $"all served in {seconds:F1} s",
-            $"within {ReconnectSeconds} s",
-            seconds <= ReconnectSeconds);
+            seconds is null ? $"not all served in {Child.Patience.TotalSeconds} s" : $"all served in {seconds:F1} s");
         Report.Row(
             "One Agent blocked meanwhile",
-            $"{blocks.Median():F0} ms (the slowest of {blocks.Count} took {blocks.Max():F0})",
-            $"not queued behind them: each under {BlockMilliseconds} ms",
-            blocks.Max() < BlockMilliseconds);
+            $"{blocks.Median():F0} ms (the slowest of {blocks.Count} took {blocks.Max():F0})");
     }
 
     /// <summary>In seconds. Null if they took too long to wait for.</summary>

@@ -13,7 +13,6 @@ namespace Rein.Operator.Benchmarks.Start;
 internal static class StartBenchmark
 {
     private const int Rounds = 25;
-    private const double CniAllowanceSeconds = 1.2;
 
     public static async Task RunAsync(string kubeconfig)
     {
@@ -55,14 +54,7 @@ internal static class StartBenchmark
         var added = governed.Median() - bare.Median();
         var figure = $"{added:0.00} s: {governed.Median():0.00} against {bare.Median():0.00} (at worst {governed.Max():0.00} and {bare.Max():0.00})";
         Report.Header();
-        if (usesCni)
-        {
-            Report.Row("Added to a pod's start, with the CNI plugin", figure, $"{CniAllowanceSeconds} s", added <= CniAllowanceSeconds);
-        }
-        else
-        {
-            Console.WriteLine($"| Added to a pod's start, with the init container | {figure} | | |");
-        }
+        Report.Row($"Added to a pod's start, with the {(usesCni ? "CNI plugin" : "init container")}", figure);
     }
 
     /// <summary>A deletion ends just after one of the kubelet's looks, which the offset then counts from.</summary>

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Completions;
 
 namespace Rein.Unit.Tests.Manual;
 
@@ -11,7 +12,12 @@ internal static class CommandsPage
     public static string Render()
     {
         var commands = Cli.Program.CreateRoot().Subcommands.SelectMany(command => Flatten("rein", command)).ToList();
-        var shared = commands.SelectMany(each => FlagsOf(each.Command)).CountBy(Row).Where(row => row.Value > SharedAbove).Select(row => row.Key).ToList();
+        var shared = commands.SelectMany(each => FlagsOf(each.Command))
+            .GroupBy(Row)
+            .Where(alike => alike.Count() > SharedAbove)
+            .DistinctBy(alike => alike.First().Name)
+            .Select(alike => alike.Key)
+            .ToList();
         List<string> lines =
         [
             "# Commands and flags",
@@ -62,7 +68,8 @@ internal static class CommandsPage
     private static string Row(Option flag)
     {
         var names = string.Join(", ", flag.Aliases.Append(flag.Name));
-        var value = flag.ValueType == typeof(bool) ? "" : $" {flag.HelpName ?? "VALUE"}";
+        var choices = string.Join('|', flag.GetCompletions(CompletionContext.Empty).Select(choice => choice.Label));
+        var value = flag.ValueType == typeof(bool) ? "" : $" {flag.HelpName ?? (choices.Length > 0 ? choices : "VALUE")}";
 
         // A folder differs from one machine to the next.
         var fallback = flag.HasDefaultValue ? flag.GetDefaultValue() : null;
