@@ -10,7 +10,7 @@ namespace Rein.Policy;
 public sealed class TextMemory(int capacity)
 {
     /// <summary>A shorter text is read as quickly as it is looked up.</summary>
-    private const int MinLength = 48;
+    private const int MinLength = 32;
 
     private const int SampleLength = 16;
 

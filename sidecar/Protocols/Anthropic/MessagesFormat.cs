@@ -180,12 +180,13 @@ internal sealed class MessagesFormat : LlmFormat
     private static void ReadInput(string? role, JsonElement block, Prompt prompt)
     {
         JsonBody.RefuseLookalikes(block, "type", "text", "content");
-        if (IsToolUse(block))
+        var type = block.Get("type"u8).Text;
+        if (IsToolUse(type))
         {
             prompt.AddToolCall(block.Get("id"u8).Text, block.Get("name"u8).Text, block.Get("input"u8));
             prompt.AddOthers(block, InCall);
         }
-        else if (block.Get("type"u8).Text is "tool_result" or "mcp_tool_result")
+        else if (type is "tool_result" or "mcp_tool_result")
         {
             prompt.AddToolResult(block.Get("tool_use_id"u8).Text, null, prompt.TextsIn(block));
         }
@@ -195,7 +196,9 @@ internal sealed class MessagesFormat : LlmFormat
         }
     }
 
-    private static bool IsToolUse(JsonElement block) => block.Get("type"u8).Text?.EndsWith("tool_use", StringComparison.Ordinal) == true;
+    private static bool IsToolUse(JsonElement block) => IsToolUse(block.Get("type"u8).Text);
+
+    private static bool IsToolUse(string? type) => type?.EndsWith("tool_use", StringComparison.Ordinal) == true;
 
     private static void ReadBlock(long index, JsonElement block, Reply reply)
     {

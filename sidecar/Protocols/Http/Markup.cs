@@ -26,18 +26,20 @@ internal static class Markup
 
     public static bool Is(JsonProperty member)
     {
-        if (member.Value.ValueKind is not (JsonValueKind.String or JsonValueKind.Object or JsonValueKind.Array) || Opaque.Has(member))
+        var kind = member.Value.ValueKind;
+        if (kind is not (JsonValueKind.String or JsonValueKind.Object or JsonValueKind.Array) || Opaque.Has(member))
         {
             return true;
         }
 
-        var raw = member.Value.Raw;
-        if (member.Value.IsObject || !(raw.Length <= LongestLabel ? member.Value.IsText && IsLabel(member) : Media.Has(member)))
+        if (kind == JsonValueKind.Object)
         {
             return false;
         }
 
-        return !raw.Contains((byte)' ');
+        var raw = JsonMarshal.GetRawUtf8Value(member.Value);
+        var mayBeMarkup = raw.Length <= LongestLabel ? kind == JsonValueKind.String && IsLabel(member) : Media.Has(member);
+        return mayBeMarkup && !raw.Contains((byte)' ');
     }
 
     /// <summary>A block that the provider has signed, so that one changed byte would make every later turn fail.</summary>
@@ -54,22 +56,30 @@ internal static class Markup
     /// <param name="except">Members of the value itself that have been read already.</param>
     public static void AddTexts(JsonElement value, List<JsonElement> texts, NameSet? except = null)
     {
-        if (value.IsText && value.Raw.Length > "\"\"".Length)
+        switch (value.ValueKind)
         {
-            texts.Add(value);
-        }
+            case JsonValueKind.String when value.Raw.Length > "\"\"".Length:
+                texts.Add(value);
+                break;
 
-        foreach (var item in value.Items)
-        {
-            AddTexts(item, texts);
-        }
+            case JsonValueKind.Array:
+                foreach (var item in value.EnumerateArray())
+                {
+                    AddTexts(item, texts);
+                }
 
-        foreach (var member in value.Members)
-        {
-            if (except?.Has(member) != true && !Is(member) && !IsSigned(value, value.Get("type"u8).Text))
-            {
-                AddTexts(member.Value, texts);
-            }
+                break;
+
+            case JsonValueKind.Object:
+                foreach (var member in value.EnumerateObject())
+                {
+                    if (except?.Has(member) != true && !Is(member) && !IsSigned(value, value.Get("type"u8).Text))
+                    {
+                        AddTexts(member.Value, texts);
+                    }
+                }
+
+                break;
         }
     }
 

@@ -200,33 +200,45 @@ internal sealed class Prompt
 
     private void Collect(JsonElement content, List<JsonElement> texts, NameSet? except = null)
     {
-        if (content.IsText)
+        switch (content.ValueKind)
         {
-            texts.Add(content);
-        }
+            case JsonValueKind.String:
+                texts.Add(content);
+                break;
 
-        foreach (var block in content.Items)
-        {
-            Collect(block, texts);
-        }
+            case JsonValueKind.Array:
+                foreach (var block in content.EnumerateArray())
+                {
+                    Collect(block, texts);
+                }
 
-        if (!content.IsObject)
-        {
-            return;
-        }
+                break;
 
-        var (type, source) = (content.Get("type"u8).Text, content.Get("source"u8));
+            case JsonValueKind.Object:
+                CollectFromBlock(content, texts, except);
+                break;
+        }
+    }
+
+    private void CollectFromBlock(JsonElement content, List<JsonElement> texts, NameSet? except)
+    {
+        var type = content.Get("type"u8).Text;
         if (Markup.IsSigned(content, type))
         {
             Weigh(content.Get("thinking"u8).Or(content.Get("content"u8)));
             return;
         }
 
-        var isText = source.Get("type"u8).Text is "text" or "content";
         var isAttachment = type is "image" or "image_url" or "input_image" or "file" or "input_file" or "input_audio" or "computer_screenshot"
-            || (type == "document" && source.Exists);
-        Collect(isAttachment && isText ? source.Get("data"u8).Or(source.Get("content"u8)) : default, texts);
-        _attachments += isAttachment && !isText ? 1 : 0;
+            || (type == "document" && content.Get("source"u8).Exists);
+        if (isAttachment && content.Get("source"u8) is var source && source.Get("type"u8).Text is "text" or "content")
+        {
+            Collect(source.Get("data"u8).Or(source.Get("content"u8)), texts);
+        }
+        else if (isAttachment)
+        {
+            _attachments++;
+        }
 
         // A block's type is not trusted to say where it has text, since not every server checks it.
         foreach (var member in content.Members)

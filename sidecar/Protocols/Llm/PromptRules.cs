@@ -116,6 +116,13 @@ internal static class PromptRules
         };
         foreach (var value in onText.MayMatch && !isSettled ? prompt.Context : [])
         {
+            // A value may hold a text that a rule has edited.
+            var circumstances = body.IsEdited ? null : quiet.CircumstancesOf(LlmOperations.Text, ContextRole, id: nameof(prompt.Context));
+            if (quiet.Has(value, circumstances))
+            {
+                continue;
+            }
+
             List<JsonElement> texts = [];
             Markup.AddTexts(value, texts);
             if (texts is not [])
@@ -123,6 +130,7 @@ internal static class PromptRules
                 yield return new Operation(LlmOperations.Text) { ScannedBody = inspection.ScannedBody }
                     .AddJoined("text", texts, body)
                     .Add("role", ContextRole);
+                quiet.NoteIfQuiet(value, circumstances);
             }
         }
     }

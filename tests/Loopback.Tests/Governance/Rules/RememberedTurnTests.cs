@@ -107,11 +107,14 @@ public sealed class RememberedTurnTests
             ? [new { role = message.From, content = message.Text }]
             :
             [
-                new { role = "assistant", tool_calls = new[] { new { id = $"call_{index}", function = new { name = message.From, arguments = "{}" } } } },
+                new { role = "assistant", tool_calls = new[] { CallOf(message.From, index, note: history[(index + 1) % history.Count].Text[..200]) } },
                 new { role = "tool", tool_call_id = $"call_{index}", content = message.Text },
             ]);
         return JsonSerializer.Serialize(new { model = "gpt-4o", messages });
     }
+
+    private static object CallOf(string name, int index, string note) =>
+        new { id = $"call_{index}", function = new { name, arguments = JsonSerializer.Serialize(new { note }) } };
 
     private static async Task<TestMesh> StartAsync(string manifests, Clock clock, int capacity)
     {
