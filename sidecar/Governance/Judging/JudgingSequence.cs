@@ -2,6 +2,7 @@ using Rein.Sidecar.Core.Config;
 using Rein.Sidecar.Core.Verdicts;
 using Rein.Sidecar.Governance.Limits;
 using Rein.Sidecar.Governance.Rules;
+using Rein.Sidecar.Io.Capacity;
 
 namespace Rein.Sidecar.Governance.Judging;
 
@@ -29,6 +30,8 @@ internal sealed class JudgingSequence(LimitGate limits, AddressGate addresses, M
         {
             return verdict;
         }
+
+        await Lockstep.NextStage();
 
         // 4. Rules on the request, so that what is then decoded is what will be sent. 5. Its action, its model, and rules on its parts.
         var refusal = await marks.LoadAsync(call.Inspection, cancellationToken)

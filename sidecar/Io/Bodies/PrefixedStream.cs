@@ -1,3 +1,5 @@
+using Rein.Sidecar.Io.Capacity;
+
 namespace Rein.Sidecar.Io.Bodies;
 
 /// <summary>Puts bytes that were already read back in front of the rest of a stream.</summary>
@@ -10,6 +12,7 @@ internal sealed class PrefixedStream(ReadOnlyMemory<byte> prefix, Stream rest) :
     /// <summary>Takes the place of reading the prefix, and saves copying it.</summary>
     public async Task WritePrefixToAsync(Stream destination, CancellationToken cancellationToken)
     {
+        await Lockstep.NextStage();
         await destination.WriteAsync(_prefix, cancellationToken);
         _prefix = default;
     }

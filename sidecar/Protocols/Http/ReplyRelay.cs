@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.Net.Http.Headers;
 using Rein.Sidecar.Core.Verdicts;
 using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Capacity;
 using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Sidecar.Protocols.Http;
@@ -51,6 +52,7 @@ internal sealed class ReplyRelay(Exchange exchange, IEventGuard guard, TimeProvi
             _response.ContentLength = bytes.Length;
         }
 
+        await Lockstep.NextStage();
         VerdictHeaders.WriteRule(_response.Headers, exchange.Inspection.Intervention?.Rule);
         if (!bytes.IsEmpty)
         {

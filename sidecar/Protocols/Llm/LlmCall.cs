@@ -7,6 +7,7 @@ using Rein.Sidecar.Core.Verdicts;
 using Rein.Sidecar.Governance.Calls;
 using Rein.Sidecar.Governance.Metering;
 using Rein.Sidecar.Io.Bodies;
+using Rein.Sidecar.Io.Capacity;
 using Rein.Sidecar.Protocols.Http;
 
 namespace Rein.Sidecar.Protocols.Llm;
@@ -81,6 +82,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return await _format.ConverseAsync(Exchange, reply, services);
         }
 
+        await Lockstep.NextStage();
         var framing = FramingOf(Exchange.Context.Response.ContentType);
         ReplyGuard GuardOf(Inspection inspection, TokenTally tally) =>
             new(_format, inspection, services.Rules, tally, judges: endpoint.Purpose != LlmPurpose.Embed)
@@ -158,6 +160,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
 
     private async ValueTask<Refusal?> JudgePromptAsync()
     {
+        await Lockstep.NextStage();
         await Exchange.LoadBodyAsync();
         var prompt = new Prompt();
         JsonBody body;
@@ -173,6 +176,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return PromptRules.AreRequired(Inspection) ? Refusal.Unreadable("request", error.Message) : null;
         }
 
+        await Lockstep.NextStage();
         (_streams, _isBackground) = (prompt.Streams || endpoint.Streams, prompt.IsBackground && endpoint.Purpose == LlmPurpose.Generate);
         var refusal = ChooseModel(prompt, body) ?? await PromptRules.JudgeAsync(Inspection, prompt, body, services.Rules, Exchange.Ended);
         if (refusal is null)

@@ -68,6 +68,11 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
             return null;
         }
 
+        if (next is { IsWhole: true })
+        {
+            await Lockstep.NextStage();
+        }
+
         var refusal = fault is not null && IsStrict ? Refusal.Unreadable("reply", fault) : await JudgeAsync(cancellationToken);
         _isRefused = refusal is not null;
         if (Interlocked.Exchange(ref _ping, null) is { } ping)

@@ -69,12 +69,14 @@ internal sealed class RequestPipeline(
             return new Outcome(verdict, protocol);
         }
 
+        await Lockstep.NextStage();
         verdict = await judging.AdmitAsync(call, exchange.Flow.Cut) ?? await credentials.SelectAsync(exchange);
         if (verdict is not Keyed(var key))
         {
             return new Outcome(verdict, protocol);
         }
 
+        await Lockstep.NextStage();
         var sent = await forwarder.SendAsync(new Cleared(exchange, protocol, permit, key, recorder.Since(started)));
         return new Outcome((Verdict?)sent.Refusal ?? permit, protocol, key, sent.MayHaveRun, sent.IsPassedOver);
     }
@@ -143,6 +145,7 @@ internal sealed class RequestPipeline(
                 }
 
                 credentials.NoteResponse(exchange, key);
+                await Lockstep.NextStage();
             }
             finally
             {
