@@ -16,7 +16,8 @@ try:
     with urllib.request.urlopen(request) as response:
         answer = json.load(response)["choices"][0]["message"]
 except urllib.error.HTTPError as refusal:
-    error = json.load(refusal)["error"]
+    body = json.load(refusal)
+    error = body if "message" in body else body["error"]
     print(f"HTTP {refusal.code}: {error['message']}")
 except OSError as failure:
     sys.exit(f"The provider cannot be reached: {failure}")

@@ -52,7 +52,7 @@ internal static class BlockBenchmark
         {
             await using var stage = new Stage(api, errand);
             await stage.StartAsync(cancellationToken);
-            await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator();
+            await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator(cancellationToken);
             Print($"Block, while the sidecar carries {name}", await TimeAsync(stage, verdicts, watcher, Rounds / 2, cancellationToken));
         }
     }
@@ -61,7 +61,7 @@ internal static class BlockBenchmark
     {
         await using var stage = new Stage(api, Errand.None);
         await stage.StartAsync(cancellationToken);
-        await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator();
+        await using var verdicts = api.WatchAsync(stage.LogPath, cancellationToken).GetAsyncEnumerator(cancellationToken);
         await AnsweredAsync(verdicts, "allowed");
         await new FailoverBenchmark(api, cancellationToken).RunAsync(async blocked =>
         {
