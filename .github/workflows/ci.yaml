@@ -41,6 +41,7 @@ jobs:
       - name: Let tests make network namespaces
         run: sudo sysctl --write kernel.apparmor_restrict_unprivileged_userns=0
       - run: tests/run
+      - run: tests/run manual
       - uses: actions/upload-artifact@v4
         if: failure()
         with:
@@ -51,7 +52,7 @@ jobs:
 
   packages:
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    timeout-minutes: 40
     steps:
       - uses: actions/checkout@v5
         with:
@@ -100,10 +101,12 @@ jobs:
   release:
     needs: images
     runs-on: ubuntu-24.04
-    timeout-minutes: 20
+    timeout-minutes: 60
     permissions:
       contents: write
       packages: write
+      # cosign signs as this workflow, so there is no key to keep.
+      id-token: write
     steps:
       - uses: actions/checkout@v5
         with:
@@ -111,8 +114,16 @@ jobs:
       - uses: actions/setup-dotnet@v5
         with:
           global-json-file: global.json
+      - name: Install syft and cosign
+        run: |
+          source tests/cluster/clients.sh
+          conda_install "$RUNNER_TEMP/programs/signing" syft cosign
+          echo "$RUNNER_TEMP/programs/signing/bin" >>"$GITHUB_PATH"
       - run: tools/package artifacts/release "$REGISTRY"
-      - name: Join the images, and push the chart
+      - name: Sign the checksums
+        working-directory: artifacts/release
+        run: cosign sign-blob --yes --bundle SHA256SUMS.sigstore.json SHA256SUMS
+      - name: Join and sign the images, and push the chart
         env:
           REGISTRY_PASSWORD: ${{ secrets.REGISTRY_PASSWORD || github.token }}
         run: |
@@ -122,6 +133,8 @@ jobs:
           for target in operator sidecar; do
             image=$REGISTRY/rein-$target:$version
             docker buildx imagetools create --tag "$image" "$image-amd64" "$image-arm64"
+            digest=$(docker buildx imagetools inspect "$image" --format '{{.Manifest.Digest}}')
+            cosign sign --yes --recursive "$image@$digest"
           done
           helm push "artifacts/release/rein-$version.tgz" "oci://$REGISTRY"
       - name: Create the release

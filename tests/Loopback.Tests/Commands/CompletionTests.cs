@@ -31,7 +31,7 @@ public sealed class CompletionTests
         (await reader.TypeAsync("rein completion kubectl > bin/kubectl_complete-rein && chmod +x bin/kubectl_complete-rein")).Succeeded();
 
         Assert.Equal("The examples are in here.", (await reader.TypeAsync("kubectl rein examples here")).Succeeded());
-        Assert.StartsWith("unblock\n", (await reader.TypeAsync("kubectl __complete rein unb")).Succeeded());
+        Assert.StartsWith("unblock\n", (await reader.TypeAsync("kubectl __complete rein unb 2>/dev/null")).Succeeded());
     }
 
     [Fact]

@@ -19,6 +19,7 @@ public sealed class ManualTests
         using var reader = new Reader();
 
         await reader.FollowAsync("docs/start/tutorial-laptop.md");
+        (await reader.TypeAsync("mkdir -p .local/share && mv state .local/share/rein")).Succeeded();
         await reader.FollowAsync(Backup, "Standalone");
 
         var events = (await reader.TypeAsync("rein events")).Succeeded();
