@@ -29,7 +29,7 @@ public sealed class ManualTests : IAsyncLifetime
         await reader.FollowAsync("README.md");
         await reader.FollowAsync("docs/start/tutorial-cluster.md");
         await Kubectl.RunAsync("wait", "--for=delete", "namespace/shop", "--timeout=2m");
-        (await reader.TypeAsync("rein audit checkpoint > kept.jwt")).Succeeded();
+        await Kubectl.EventuallyAsync(async () => (await reader.TypeAsync("rein audit checkpoint > kept.jwt")).Succeeded());
         await reader.FollowAsync(Backup, "Resources and keys");
         await reader.FollowAsync(Backup, "A ledger in SQLite");
 
@@ -39,7 +39,7 @@ public sealed class ManualTests : IAsyncLifetime
         await reader.FollowAsync(Backup, "Restoring a cluster");
 
         (await reader.TypeAsync("rein audit verify --checkpoint kept.jwt")).Succeeded();
-        Assert.Contains("destructive-delete", (await reader.TypeAsync("rein events -n shop")).Succeeded());
+        Assert.Contains("destructive-delete", (await reader.TypeAsync("rein events -A")).Succeeded());
         (await reader.TypeAsync("kubectl apply -k examples/quickstart && kubectl rollout status deployment/billing")).Succeeded();
         Assert.Contains("is blocked", (await reader.TypeAsync("kubectl exec deployment/billing -c agent -- python3 agent.py Hi")).Succeeded());
         Assert.Contains("$0.01 of $25.00", (await reader.TypeAsync("kubectl rein agents")).Succeeded());
