@@ -14,9 +14,9 @@ internal static class Program
     {
         switch (args)
         {
-            // The extra word changes nothing here. It stops an older sidecar, which would not test capture.
+            // The extra word also stops an older sidecar, which would not test capture.
             case ["run"] or ["run", "cni"]:
-                return await PodSidecar.RunAsync();
+                return await PodSidecar.RunAsync(isChained: args.Length > 1);
 
             case ["wait"]:
                 return await PostStartHook.RunAsync();

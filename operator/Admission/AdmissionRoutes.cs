@@ -40,7 +40,7 @@ internal static class AdmissionRoutes
         Map(routes, "/inject/annotated", (request, _) => Task.FromResult(pods.Inject(request, isGoverned: false)));
         Map(routes, "/guard/governed", (request, _) => Task.FromResult(pods.Guard(request, isGoverned: true)));
         Map(routes, "/guard/annotated", (request, _) => Task.FromResult(pods.Guard(request, isGoverned: false)));
-        Map(routes, "/guard/exec", (request, _) => Task.FromResult(ExecAdmission.Review(request, settings.Namespace)));
+        Map(routes, "/guard/exec", (request, _) => Task.FromResult(ExecAdmission.Review(request, settings)));
         Map(routes, "/holds", (request, _) => Task.FromResult(HoldAdmission.Review(request, settings.OperatorUser)));
         Map(routes, "/validate", async (request, cancellationToken) =>
         {

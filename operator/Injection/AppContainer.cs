@@ -41,6 +41,16 @@ internal sealed class AppContainer(JsonNode pod, JsonObject container, string pa
         }
     }
 
+    public void PutBehindStartGate()
+    {
+        if (!container.Items("volumeMounts").Any(mount => (string?)mount["mountPath"] == StartGate.MountPath))
+        {
+            var gate = ReinContainers.Mount(PodNames.TrustVolume, StartGate.MountPath, readOnly: true);
+            gate["subPath"] = StartGate.SubPath;
+            container.EnsureArray("volumeMounts").Add(gate);
+        }
+    }
+
     private void Harden()
     {
         var security = container.EnsureObject("securityContext");

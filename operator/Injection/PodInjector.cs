@@ -40,7 +40,12 @@ internal static class PodInjector
 
         foreach (var (path, container) in pod.AppContainers(PodJson.InitContainers, PodJson.Containers))
         {
-            new AppContainer(pod, container, path, problems).Govern(plan.IsTransparent, plan.KeyVariables);
+            var app = new AppContainer(pod, container, path, problems);
+            app.Govern(plan.IsTransparent, plan.KeyVariables);
+            if (plan is { Capture: Capture.Cni, HasInitContainer: false })
+            {
+                app.PutBehindStartGate();
+            }
         }
 
         if (!plan.IsNative && pod.AppContainers(PodJson.InitContainers).Any())

@@ -19,15 +19,25 @@ internal static class PodSidecar
     /// <summary>Time left at the end of the grace period to write the last records.</summary>
     private static readonly TimeSpan FlushAllowance = TimeSpan.FromSeconds(1);
 
-    public static async Task<int> RunAsync()
+    /// <param name="isChained">Whether the CNI plugin captures this pod, so that nothing may have tested capture before.</param>
+    public static async Task<int> RunAsync(bool isChained)
     {
         _ = Task.Run(LoadPublicRoots);
+        if (isChained)
+        {
+            StartGate.Shut(PodContract.TrustDirectory);
+        }
 
         var isTransparent = Required(PodContract.CaptureVariable) != "proxy";
         var fault = isTransparent ? CaptureProof.Run(CaptureRules.ProofPort) : null;
         if (fault == CaptureFault.NotCaptured)
         {
             return InitContainer.Refuse();
+        }
+
+        if (isChained)
+        {
+            StartGate.Open(PodContract.TrustDirectory);
         }
 
         var terminating = new TaskCompletionSource();

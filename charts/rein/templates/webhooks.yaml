@@ -51,6 +51,7 @@ webhooks:
       expression: >-
         (has(object.container) && object.container in ['rein-sidecar', 'rein-init', 'rein-cni'])
         || (request.namespace == '{{ .Release.Namespace }}' && request.name.startsWith('rein-operator-'))
+        || (request.namespace == '{{ include "rein.cniNamespace" . }}' && request.name.startsWith('rein-cni-'))
   failurePolicy: Fail
   timeoutSeconds: 5
   {{- else }}

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Rein.Cluster.Tests.Hardened;
 
 [Collection<OnHardenedRelease>]
@@ -35,6 +37,48 @@ public sealed class CniTests(HardenedRelease release)
 
         var edit = await Kubectl.TryAsync("annotate", "-n", space.Name, "--overwrite", "pod/app", "reinmesh.dev/sidecar-uid=1000");
         Assert.Contains("cannot be changed", edit.Failed());
+    }
+
+    /// <summary>The kubelet goes past a failed hook only by chance, so this pod has none, and makes the kubelet try.</summary>
+    [Fact]
+    public async Task SidecarThatCannotProveCapture_KeepsTheKubeletFromCreatingTheApp()
+    {
+        await using var space = await Space.CreateAsync(Allowed);
+        var governed = JsonNode.Parse((await Kubectl.TryApplyAsync(space.Name, Space.Pod("app"), "--dry-run=server", "--output=json")).Succeeded())!;
+        var (sidecar, app) = (governed["spec"]!["initContainers"]![0]!, governed["spec"]!["containers"]![0]!);
+        var gate = app["volumeMounts"]!.AsArray().Single(mount => mount!["subPath"] is not null)!;
+
+        await space.ApplyAsync($$"""
+            apiVersion: v1
+            kind: Pod
+            metadata: {name: uncaptured}
+            spec:
+              terminationGracePeriodSeconds: 1
+              volumes: [{name: rein-trust, emptyDir: {medium: Memory} }]
+              initContainers:
+              - name: proof
+                restartPolicy: Always
+                image: {{sidecar["image"]}}
+                command: {{sidecar["command"]!.ToJsonString()}}
+                env: {{sidecar["env"]!.ToJsonString()}}
+                volumeMounts: [{name: rein-trust, mountPath: /var/run/rein/trust}]
+              - {name: pause, image: "{{app["image"]}}", command: [sh, -c, "until test -f /trust/capture; do sleep 0.1; done"],
+                 volumeMounts: [{name: rein-trust, mountPath: /trust}]}
+              containers: [{name: app, image: "{{app["image"]}}", command: [sleep, "60"], volumeMounts: [{{gate.ToJsonString()}}]}]
+            """);
+
+        await Kubectl.EventuallyAsync(async () =>
+            Assert.Contains("subPath", await space.GetAsync("pod/uncaptured", "{.status.containerStatuses[0].state.waiting.message}")));
+    }
+
+    [Fact]
+    public async Task ExecIntoAnInstaller_IsRefused_ThoughItNamesNoContainer()
+    {
+        Installation.Require();
+        var pods = await Kubectl.RunAsync("get", "pods", "-n", Installation.Namespace, "--selector=app.kubernetes.io/name=rein-cni", "-o", "name");
+        var exec = $"/api/v1/namespaces/{Installation.Namespace}/pods/{pods.Split('/', '\n')[1]}/exec?command=/app/rein-cni&stdout=true";
+
+        Assert.Contains("into Rein's own containers is refused", (await Kubectl.TryAsync("create", "--raw", exec, "-f", "/dev/null")).Failed());
     }
 
     [Fact]
