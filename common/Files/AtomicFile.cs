@@ -20,7 +20,8 @@ public static class AtomicFile
             options.UnixCreateMode = mode;
         }
 
-        var temporary = $"{path}.{Path.GetRandomFileName()}";
+        // Its name is not made from the file's, which may be as long as a name can be.
+        var temporary = Path.Combine(Path.GetDirectoryName(path) ?? "", $".rein-{Guid.NewGuid():N}");
         using (var file = new FileStream(temporary, options))
         {
             // It may be the only copy of a refresh token, so a power cut must not leave an empty file in its place.

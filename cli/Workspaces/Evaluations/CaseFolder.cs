@@ -8,6 +8,8 @@ internal static class CaseFolder
 {
     private const string Root = "working_dirs";
     private const int MaxDepth = 64;
+    private const int MaxEntries = 200_000;
+    private const long MaxBytes = 2L << 30;
 
     /// <exception cref="InvalidDataException">The case names a folder that is not there.</exception>
     public static void Fill(string folder, EvalCase expected, string cases)
@@ -24,34 +26,64 @@ internal static class CaseFolder
             throw new InvalidDataException($"evals.working_dir: '{name}' is not a folder under {root}.");
         }
 
-        Copy(new DirectoryInfo(source), folder, MaxDepth);
+        var (entries, bytes) = (0, 0L);
+        foreach (var entry in EntriesIn(new DirectoryInfo(source), MaxDepth))
+        {
+            bytes += entry is FileInfo { LinkTarget: null } file ? file.Length : 0;
+            if (++entries > MaxEntries || bytes > MaxBytes)
+            {
+                throw new InvalidDataException($"evals.working_dir has more than {MaxEntries:N0} files or {MaxBytes >> 30} GiB.");
+            }
+        }
+
+        foreach (var entry in EntriesIn(new DirectoryInfo(source), MaxDepth))
+        {
+            Copy(entry, Path.Combine(folder, Path.GetRelativePath(source, entry.FullName)));
+        }
+    }
+
+    /// <summary>Each folder comes before what is in it. Links are not followed.</summary>
+    private static IEnumerable<FileSystemInfo> EntriesIn(DirectoryInfo folder, int depth)
+    {
+        foreach (var entry in folder.EnumerateFileSystemInfos())
+        {
+            yield return entry;
+            if (entry is not DirectoryInfo { LinkTarget: null } inner)
+            {
+                continue;
+            }
+
+            if (depth == 0)
+            {
+                throw new InvalidDataException($"evals.working_dir has folders more than {MaxDepth} deep.");
+            }
+
+            foreach (var deeper in EntriesIn(inner, depth - 1))
+            {
+                yield return deeper;
+            }
+        }
     }
 
     /// <summary>A link stays a link, and a file keeps its mode.</summary>
-    private static void Copy(DirectoryInfo source, string folder, int depth)
+    private static void Copy(FileSystemInfo entry, string target)
     {
-        foreach (var entry in source.EnumerateFileSystemInfos())
+        switch (entry)
         {
-            var target = Path.Combine(folder, entry.Name);
-            switch (entry)
-            {
-                case { LinkTarget: { } link }:
-                    File.CreateSymbolicLink(target, link);
-                    break;
-                case DirectoryInfo when depth == 0:
-                    throw new InvalidDataException($"evals.working_dir has folders more than {MaxDepth} deep.");
-                case DirectoryInfo inner:
-                    Copy(inner, Directory.CreateDirectory(target).FullName, depth - 1);
-                    break;
+            case { LinkTarget: { } link }:
+                File.CreateSymbolicLink(target, link);
+                break;
+            case DirectoryInfo:
+                Directory.CreateDirectory(target);
+                break;
 
-                // A pipe has no length either, and reading one would wait for ever.
-                case FileInfo { Length: 0 }:
-                    File.WriteAllBytes(target, []);
-                    break;
-                case FileInfo file:
-                    file.CopyTo(target);
-                    break;
-            }
+            // A pipe has no length either, and reading one would wait for ever.
+            case FileInfo { Length: 0 }:
+                File.WriteAllBytes(target, []);
+                break;
+            case FileInfo file:
+                file.CopyTo(target);
+                break;
         }
     }
 }

@@ -54,11 +54,23 @@ internal sealed class CaseRun(EvalOptions options, string file)
 
         if (_turns is not [])
         {
-            var folder = Directory.CreateDirectory(Path.Combine(options.Output, "conversations")).FullName;
-            CaseWriter.Write(Path.Combine(folder, $"{_result.Name}.json"), _result.Title!, _turns, _redactor);
+            SaveConversation();
         }
 
         return _result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(started).TotalSeconds, 3) };
+    }
+
+    private void SaveConversation()
+    {
+        try
+        {
+            var folder = Directory.CreateDirectory(Path.Combine(options.Output, "conversations")).FullName;
+            CaseWriter.Write(Path.Combine(folder, $"{_result.Name}.json"), _result.Title!, _turns, _redactor);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            _result = _result with { Error = _result.Error ?? $"its conversation could not be saved: {error.Message}" };
+        }
     }
 
     private IEnumerable<Turn> CallsSeen() => _seen.Turns([]).Where(turn => turn.Call is not null);

@@ -12,7 +12,10 @@ internal static class Libc
     public static extern int Kill(int processId, int signal);
 
     /// <summary>Unlike .NET's moves, it treats a file, a folder and a link to either alike.</summary>
-    public static int Rename(string from, string to) => Rename(Encoding.UTF8.GetBytes($"{from}\0"), Encoding.UTF8.GetBytes($"{to}\0"));
+    public static int Rename(string from, string to) => Rename(Encoding.UTF8.GetBytes(from), to);
+
+    /// <summary>For a name that need not be UTF-8.</summary>
+    public static int Rename(byte[] from, string to) => Rename([.. from, 0], Encoding.UTF8.GetBytes($"{to}\0"));
 
     [DllImport("libc", EntryPoint = "getuid")]
     public static extern uint UserId();

@@ -27,6 +27,14 @@ internal sealed record ProjectSurvey(GitCovers Repositories, IReadOnlyList<Mount
             await git.AddAsync(dotGit, isMain: Path.GetDirectoryName(dotGit) == Paths.Real(options.Project), settings);
         }
 
+        foreach (var folder in options.Lasting)
+        {
+            if (Paths.Above(folder).Select(above => Path.Combine(above, ".git")).FirstOrDefault(Path.Exists) is { } dotGit)
+            {
+                await git.AddEnclosingAsync(dotGit, folder, settings);
+            }
+        }
+
         var identity = settings.Where(setting => setting.Key is "user.name" or "user.email")
             .Select(setting => $"\t{setting.Key["user.".Length..]} = \"{Escape(setting.Value)}\"\n");
         return new ProjectSurvey(git, [.. kinds[false].Select(path => new Mount(path, Access.Hidden))], $"[user]\n{string.Concat(identity)}");

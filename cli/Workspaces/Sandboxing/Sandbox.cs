@@ -82,7 +82,7 @@ internal sealed class Sandbox : IAsyncDisposable
 
         return Start(start,
         [
-            .. _programs.For(command, start.WorkingDirectory),
+            .. _programs.For(command, start.WorkingDirectory, [.. _options.AllWritable]),
             .. _options.Readable.Concat(_options.Writable).SelectMany(ProgramFiles.Show),
             .. _options.AllWritable.Select(path => new Mount(path, Access.Write)),
             .. _survey!.Repositories.Shown,
@@ -107,7 +107,7 @@ internal sealed class Sandbox : IAsyncDisposable
         if (_survey?.Repositories is { } git && _views.Count > 0)
         {
             string[] written = [.. _options.Lasting, .. git.Shown.Take(1).Select(mount => mount.Path)];
-            Disarmed = [.. git.RestoreLinks(), .. written is [] ? [] : await GitSweep.RunAsync(written, _startedAt, git.Repositories)];
+            Disarmed = [.. git.RestoreLinks(), .. written is [] ? [] : await GitSweep.RunAsync(written, _startedAt, git)];
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class Worktree(string folder)
             {
                 return JsonSerializer.Deserialize<WorktreeNote>(File.ReadAllBytes(folder + NoteSuffix), JsonSerializerOptions.Web);
             }
-            catch (Exception error) when (error is FileNotFoundException or JsonException)
+            catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException or JsonException)
             {
                 return null;
             }

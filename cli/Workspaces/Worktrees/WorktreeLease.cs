@@ -1,3 +1,4 @@
+using System.Text;
 using Rein.Cli.Workspaces.Programs;
 using Rein.Common;
 
@@ -9,6 +10,9 @@ namespace Rein.Cli.Workspaces.Worktrees;
 /// <param name="Lock">Ends with the run, however that ends.</param>
 internal sealed record WorktreeLease(string Top, string WorkingFolder, IDisposable Lock) : IDisposable
 {
+    /// <summary>Git keeps a branch as a file, and needs room beside its name for that of a lock.</summary>
+    private const int MaxBranchBytes = 240;
+
     /// <exception cref="UserException">Another run has the branch, or Git refuses.</exception>
     public static async Task<WorktreeLease> TakeAsync(string stateDirectory, string branch, string run)
     {
@@ -19,6 +23,11 @@ internal sealed record WorktreeLease(string Top, string WorkingFolder, IDisposab
             throw new UserException($"--worktree: {here} is not in a Git repository that Git will use. {prefix.Error.Split('\n')[0]}");
         }
 
+        if (Encoding.UTF8.GetByteCount(branch) > MaxBranchBytes)
+        {
+            throw new UserException($"--worktree: a branch's name may have at most {MaxBranchBytes} bytes.");
+        }
+
         // This check would also expand @{-1}, so the name must come back as it was given.
         if (branch.StartsWith('-') || (await Git.TryAsync(here, "check-ref-format", "--branch", branch)).Output != $"{branch}\n")
         {
@@ -27,7 +36,10 @@ internal sealed record WorktreeLease(string Top, string WorkingFolder, IDisposab
 
         using var all = await Worktree.LockAllAsync(stateDirectory);
         var checkouts = await ListAsync(here);
-        var worktree = Worktree.For(stateDirectory, checkouts[0].Path, branch);
+
+        // A run with another state folder may have made the branch's worktree. Its lock is beside it.
+        var made = checkouts.Where(each => each.Branch == $"refs/heads/{branch}").Select(each => new Worktree(each.Path));
+        var worktree = made.FirstOrDefault(each => each.Note?.Path == each.OwnPath) ?? Worktree.For(stateDirectory, checkouts[0].Path, branch);
         var held = worktree.TryTake()
             ?? throw new UserException($"--worktree: run {worktree.Note?.Run} is using the branch '{branch}'. Wait for it, or choose another.");
         try

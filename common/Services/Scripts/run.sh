@@ -32,7 +32,11 @@ serve &
 server=$!
 until answers >/dev/null 2>&1; do pause 0.1; done
 : >answers
+
+# Whoever waits has no deadline while "answers" is there, so it must not outlast a failure.
+trap 'rm -f answers' EXIT
 fill
+trap - EXIT
 : >ready
 
 while [ -n "${SERVICE_UNTIL:-}" ]; do pause 1; done

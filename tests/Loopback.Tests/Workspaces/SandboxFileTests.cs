@@ -22,6 +22,26 @@ public sealed class SandboxFileTests
     }
 
     [Fact]
+    public async Task LinksAndScriptsThatOneRunWrites_ShowTheNextAnInterpreter_AndNothingElse()
+    {
+        var lines = await Desk.LinesAsync("""
+            mkdir -p ~/tool/bin ~/tool/lib ~/pyenv/bin ~/pyenv/lib ../elsewhere bin
+            echo private | tee ~/diary ~/notes ~/script.sh ~/tool/lib/key ../elsewhere/file >/dev/null
+            cp /bin/true ~/tool/bin/tool; cp /bin/echo ~/pyenv/bin/python3.13; chmod +x ~/notes
+            inside '
+              printf "#!$HOME/diary\n" >bin/codex; chmod +x bin/codex
+              ln -s ~/notes bin/gemini; ln -s ~/tool/bin/tool bin/claude; ln -s ../elsewhere linked
+              ln -s ~/script.sh task.sh; ln -s ~/pyenv/bin/python3.13 bin/python'
+            PATH=$PWD/bin:$PWD/linked:$PATH
+            inside 'refused "cat ~/diary" "cat ~/notes" "cat ~/tool/lib/key" "cat ../elsewhere/file"'
+            run --sandbox -- sh task.sh 2>&1 | grep private || :
+            run --sandbox -- python started
+            """);
+
+        Assert.Equal(["started"], lines);
+    }
+
+    [Fact]
     public async Task KeysAndState_InTheProjectItself_CannotBeRead_NorCanReinsMemoryOrEnvironment()
     {
         var manifests = Desk.Manifests

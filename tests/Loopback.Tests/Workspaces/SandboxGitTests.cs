@@ -50,6 +50,38 @@ public sealed class SandboxGitTests
     }
 
     [Fact]
+    public async Task HooksThatARepositoryKeepsInASubfolder_AreCoveredWhenTheSandboxStartsThere()
+    {
+        var lines = await Desk.LinesAsync("""
+            mkdir -p frontend/.husky/_; git config core.hooksPath frontend/.husky/_
+            echo : >frontend/check; ln -s ../../frontend/check .git/hooks/pre-push
+            cd frontend; manifests=../../policy.yaml
+            rein run -f $manifests --agent a --sandbox -- sh -c "$helpers"'
+              refused "touch .husky/pre-commit" "echo >>check"; touch ordinary && echo done'
+            """);
+
+        Assert.Equal(["done"], lines);
+    }
+
+    [Fact]
+    public async Task RepositoryThatIsPutTogetherOverTwoRuns_OrHasANameThatIsNotText_IsDisarmedToo()
+    {
+        var lines = await Desk.LinesAsync("""
+            plant='plant() { printf "#!/bin/sh\necho ran >>$PWD/ran\n" >"$1"; chmod +x "$1"; }'
+            inside "$plant"'
+              mkdir -p later/hooks spare; plant later/hooks/pre-commit; plant spare/pre-commit
+              odd=$(printf "\377"); git init --quiet $odd/inner; plant $odd/inner/.git/hooks/pre-commit'
+            inside '
+              git init --quiet whole; mv whole/.git/HEAD whole/.git/objects whole/.git/refs later; rm -r whole/.git; mv later whole/.git
+              git init --quiet part; rm -r part/.git/hooks; mv spare part/.git/hooks'
+            for repository in whole part */inner; do git -C $repository commit --quiet --allow-empty --message outside; done
+            refused 'ls ran'; echo done
+            """);
+
+        Assert.Equal(["done"], lines);
+    }
+
+    [Fact]
     public async Task GitFileThatPointsAtAnotherRepository_DoesNotGetItShown()
     {
         var lines = await Desk.LinesAsync("""

@@ -68,7 +68,25 @@ public sealed class WorktreeTests
         Assert.Equal(["mine", "gone", ".git"], lines);
     }
 
+    [Fact]
+    public async Task SecondRunOnABranch_IsRefusedFromAnotherStateFolderToo()
+    {
+        var lines = await Desk.LinesAsync("""
+            here=$PWD
+            run --state ../one --worktree x -- sh -c "$helpers; echo \$REIN_RUN_ID >$here/../first; await test -e $here/../end" &
+            await test -s ../first
+            cat ../first
+            run --state ../two --worktree x -- echo twice 2>&1 || :
+            touch ../end; wait $!
+            run --state ../two --worktree x -- git branch --show-current
+            """);
+
+        Assert.Contains($"run {lines[0]} is using the branch 'x'", lines[1]);
+        Assert.Equal(["x"], lines[2..]);
+    }
+
     [Theory]
+    [InlineData("run --worktree $(printf %0300d 0)", "at most 240 bytes")]
     [InlineData("run --worktree 'a..b'", "not a valid branch name")]
     [InlineData("run --worktree=-f", "not a valid branch name")]
     [InlineData("run --worktree \"$(git branch --show-current)\"", "is checked out in")]

@@ -1,11 +1,12 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using Rein.Cli.Workspaces.Programs;
 
 namespace Rein.Cli.Workspaces.Sandboxing.Files;
 
 /// <summary>Finds what a program needs in order to start, wherever it is installed, and shows little else of the home folder.</summary>
 /// <param name="privateFolders">The folders that a sandbox has its own of. None of them, and none above them, is ever shown whole.</param>
-internal sealed class ProgramFiles(IReadOnlyList<string> privateFolders)
+internal sealed partial class ProgramFiles(IReadOnlyList<string> privateFolders)
 {
     /// <summary>A shell or a script in the sandbox may start these.</summary>
     private static readonly string[] Usual = ["node", "claude", "codex", "gemini"];
@@ -27,23 +28,52 @@ internal sealed class ProgramFiles(IReadOnlyList<string> privateFolders)
     public static string? Find(string name, string workingFolder) =>
         name.Contains('/') ? Path.GetFullPath(name, workingFolder) is var path && File.Exists(path) ? path : null : Installed.Find(name);
 
-    public IEnumerable<Mount> For(string[] command, string workingFolder)
+    /// <param name="command">What the user asked to run.</param>
+    /// <param name="workingFolder">Where.</param>
+    /// <param name="writable">An earlier run may have written the links and scripts in these, so they lead only to interpreters.</param>
+    public IEnumerable<Mount> For(string[] command, string workingFolder, IReadOnlyList<string> writable)
     {
         var onPath = Installed.PathFolders.Where(folder => Directory.Exists(folder) && Paths.Real(folder) is var real && MayShow(real)
-            && !Paths.IsWithin(real, privateFolders[0]));
-        var programs = Usual.Prepend(command[0]).Select(name => Find(name, workingFolder)).OfType<string>().ToList();
-        var interpreters = programs.Select(InterpreterOf).OfType<string>().Select(name => Find(name, workingFolder)).OfType<string>();
+            && !Paths.IsWithin(real, privateFolders[0]) && !PassesThrough(folder, writable));
+        var programs = Usual.Prepend(command[0]).Select(name => Find(name, workingFolder)).OfType<string>()
+            .Where(program => !PassesThrough(program, writable) || IsInterpreter(program) || StaysWithin(program, writable))
+            .ToList();
+        var interpreters =
+            from program in programs
+            let interpreter = InterpreterOf(program) is { } name ? Find(name, workingFolder) : null
+            where interpreter is not null
+            where IsInterpreter(interpreter) || !(PassesThrough(program, writable) || PassesThrough(interpreter, writable))
+            select interpreter;
         var script = Commands.ScriptIn(command) is { } position ? Path.Combine(workingFolder, command[position]) : null;
         return
         [
             .. onPath.SelectMany(Show),
-            .. programs.Concat(interpreters).SelectMany(ShowInstallation),
-            .. File.Exists(script) ? Show(script) : [],
+            .. programs.Concat(interpreters).SelectMany(program => ShowProgram(program, writable)),
+            .. File.Exists(script) && !PassesThrough(script, writable) ? Show(script) : [],
         ];
     }
 
     public IEnumerable<Mount> ShowInstallation(string program) =>
         [.. Show(program), .. new[] { program, Paths.Real(program) }.Select(InstallationOf).OfType<string>().SelectMany(Show)];
+
+    /// <summary>Whether the path, or a link on the way to it, is in one of the folders.</summary>
+    private static bool PassesThrough(string path, IReadOnlyList<string> folders)
+    {
+        List<string> links = [];
+        var real = Paths.Follow(path, links);
+        return links.Append(real).Any(each => folders.Any(folder => Paths.IsWithin(each, folder)));
+    }
+
+    private static bool StaysWithin(string path, IReadOnlyList<string> folders) => folders.Any(folder => Paths.IsWithin(Paths.Real(path), folder));
+
+    private static bool IsInterpreter(string program) => InterpreterName().IsMatch(Path.GetFileName(Paths.Real(program)));
+
+    [GeneratedRegex(@"^(python|pypy|node|bun|deno|ruby|perl|php|lua|java|bash|dash|zsh|sh)[0-9.]*t?$")]
+    private static partial Regex InterpreterName();
+
+    /// <summary>A path that only leads through a writable folder says nothing of what is installed around it.</summary>
+    private IEnumerable<Mount> ShowProgram(string program, IReadOnlyList<string> writable) =>
+        PassesThrough(program, writable) ? [.. Show(program), .. ShowInstallation(Paths.Real(program))] : ShowInstallation(program);
 
     private static string? InterpreterOf(string program)
     {

@@ -22,6 +22,9 @@ internal sealed class GitCovers
     /// <summary>The Git folders that are covered.</summary>
     public HashSet<string> Repositories { get; } = [];
 
+    /// <summary>The folders in those that hold their submodules' Git folders, which are covered whole.</summary>
+    public List<string> Submodules { get; } = [];
+
     /// <param name="dotGit">A <c>.git</c> folder, or the file that a worktree or a submodule has in its place.</param>
     /// <param name="isMain">Whether the program works there. Only then is it shown a Git folder that lies elsewhere.</param>
     /// <param name="userSettings">They too can name a folder of hooks.</param>
@@ -47,16 +50,21 @@ internal sealed class GitCovers
         Protect(Path.Combine(common, "modules"));
         Protect(Path.Combine(common, "worktrees"));
         Protect(Path.Combine(common, "config.worktree"), settings.Exists(setting => setting.Key == "extensions.worktreeconfig") ? "" : null);
-        foreach (var (_, value) in userSettings.Concat(settings).Where(setting => setting is ("core.hookspath", not "")))
+        ProtectNamedHooks(top, writable: top, userSettings.Concat(settings));
+        if (Directory.Exists(Path.Combine(common, "modules")))
         {
-            var hooks = Path.TrimEndingDirectorySeparator(Locate(value, top));
-            if (Paths.IsWithin(hooks, top) && hooks != top && !Path.Exists(hooks))
-            {
-                Directory.CreateDirectory(hooks);
-            }
+            Submodules.Add(Path.Combine(common, "modules"));
+        }
+    }
 
-            // Husky's hooks are stubs in .husky/_ that run the scripts beside that folder.
-            ProtectHooks(Path.GetFileName(hooks) == "_" ? Path.GetDirectoryName(hooks)! : hooks);
+    /// <summary>For a repository above a writable folder. Its Git folder is not shown, but it may keep hooks and settings in that folder.</summary>
+    public async Task AddEnclosingAsync(string dotGit, string folder, IEnumerable<(string Key, string Value)> userSettings)
+    {
+        if ((Directory.Exists(dotGit) ? Paths.Real(dotGit) : FoldersOf(dotGit)?.Common) is { } common)
+        {
+            var settings = await ProtectSettingsAsync(Path.Combine(common, "config"), MaxIncludes);
+            ProtectHooks(Path.Combine(common, "hooks"));
+            ProtectNamedHooks(Path.GetDirectoryName(dotGit)!, folder, userSettings.Concat(settings));
         }
     }
 
@@ -83,12 +91,17 @@ internal sealed class GitCovers
             ? Paths.Real(Path.Combine(Path.GetDirectoryName(file)!, text[prefix.Length..]))
             : null;
 
+    /// <summary>An earlier run may have written a worktree's file, to be shown another repository. A true one is pointed back at.</summary>
+    private static (string Own, string Common)? FoldersOf(string dotGit) =>
+        Pointee(dotGit, "gitdir: ") is { } own && Pointee(Path.Combine(own, "gitdir")) == dotGit
+        && Pointee(Path.Combine(own, "commondir")) is { } common && Path.GetDirectoryName(own) == Path.Combine(common, "worktrees")
+            ? (own, common)
+            : null;
+
     /// <summary>Gives the repository's Git folder.</summary>
     private string? AddWorktree(string dotGit)
     {
-        // An earlier run may have written this file, to be shown another repository. A true one is pointed back at from there.
-        if (Pointee(dotGit, "gitdir: ") is not { } own || Pointee(Path.Combine(own, "gitdir")) != dotGit
-            || Pointee(Path.Combine(own, "commondir")) is not { } common || Path.GetDirectoryName(own) != Path.Combine(common, "worktrees"))
+        if (FoldersOf(dotGit) is not var (own, common))
         {
             return null;
         }
@@ -113,6 +126,21 @@ internal sealed class GitCovers
         }
 
         return settings;
+    }
+
+    private void ProtectNamedHooks(string top, string writable, IEnumerable<(string Key, string Value)> settings)
+    {
+        foreach (var (_, value) in settings.Where(setting => setting is ("core.hookspath", not "")))
+        {
+            var hooks = Path.TrimEndingDirectorySeparator(Locate(value, top));
+            if (Paths.IsWithin(hooks, writable) && hooks != writable && !Path.Exists(hooks))
+            {
+                Directory.CreateDirectory(hooks);
+            }
+
+            // Husky's hooks are stubs in .husky/_ that run the scripts beside that folder.
+            ProtectHooks(Path.GetFileName(hooks) == "_" ? Path.GetDirectoryName(hooks)! : hooks);
+        }
     }
 
     /// <summary>A hook is often a link to a script in the project.</summary>

@@ -11,28 +11,32 @@ namespace Rein.Cli.Workspaces.Sandboxing.Repositories;
 /// </summary>
 internal static partial class GitSweep
 {
-    private const string Suffix = ".disabled";
+    public const string Suffix = ".disabled";
 
     /// <summary>Gives each file that it has set aside.</summary>
     /// <param name="folders">Those that the sandbox could write.</param>
     /// <param name="since">A file from before it started. The time of a change cannot be forged, as that of a write can.</param>
-    /// <param name="covered">The Git folders to leave alone, since only the user can have changed their hooks and settings.</param>
-    public static async Task<List<string>> RunAsync(IEnumerable<string> folders, string since, IReadOnlySet<string> covered)
+    /// <param name="covered">The repositories to leave alone, since only the user can have changed their hooks and settings.</param>
+    public static async Task<List<string>> RunAsync(IEnumerable<string> folders, string since, GitCovers covered)
     {
+        // A folder that has changed may have become a repository, or have been moved into one, with files from an earlier run in it.
         string[] find =
         [
             SandboxTools.PathOf("find"), .. folders, "-cnewer", since, "(",
             "-type", "d", "!", "-perm", "-u=rwx", "!", "-readable", "-exec", "/bin/chmod", "u+rwx", "{}", ";", "-false", "-o",
-            "-name", "config", "-o", "-name", "config.worktree", "-o", "-name", "hooks", "-o", "-path", "*/hooks/*", ")", "-print0",
+            "-type", "d", "-o", "-name", "config", "-o", "-name", "config.worktree", "-o", "-name", "hooks", "-o", "-path", "*/hooks/*",
+            ")", "-print0",
         ];
 
         List<string> disarmed = [];
-        foreach (var path in (await Finished.RunAsync(SandboxTools.Describe(find))).Items)
+        var changed = await OddNames.FindAsync(find, renamed: disarmed);
+        foreach (var path in changed.SelectMany(SuspectsAt).Distinct().ToList())
         {
             var parent = Path.GetDirectoryName(path)!;
             var isHook = Path.GetFileName(parent) == "hooks";
             var repository = isHook ? Path.GetDirectoryName(parent)! : parent;
-            if (IsGitFolder(repository) && !covered.Contains(repository) && await IsArmedAsync(path, isHook))
+            var isCovered = covered.Repositories.Contains(repository) || covered.Submodules.Exists(folder => Paths.IsWithin(repository, folder));
+            if (!isCovered && IsGitFolder(repository) && await IsArmedAsync(path, isHook))
             {
                 await DisarmAsync(path, isHook);
                 disarmed.Add(path);
@@ -48,17 +52,44 @@ internal static partial class GitSweep
         var aside = Path.Exists(path + Suffix) ? $"{path}.{RunNames.New()}{Suffix}" : path + Suffix;
         if (Path.Exists(path))
         {
-            // The program may have made the folder read-only to prevent this.
-            var folder = new DirectoryInfo(Path.GetDirectoryName(path)!);
-            if (!OperatingSystem.IsWindows())
-            {
-                folder.UnixFileMode |= UnixFileMode.UserWrite;
-            }
-
+            MakeWritable(Path.GetDirectoryName(path)!);
             _ = Libc.Rename(path, aside);
         }
 
         return aside;
+    }
+
+    /// <summary>The program may have made a folder read-only, so that nothing in it can be renamed.</summary>
+    public static void MakeWritable(string folder)
+    {
+        if (!OperatingSystem.IsWindows())
+        {
+            new DirectoryInfo(folder).UnixFileMode |= UnixFileMode.UserWrite;
+        }
+    }
+
+    private static IEnumerable<string> SuspectsAt(string path)
+    {
+        if (Path.GetFileName(Path.GetDirectoryName(path)) == "hooks" || Path.GetFileName(path) is "config" or "config.worktree")
+        {
+            yield return path;
+        }
+
+        var repository = Path.GetFileName(path) == "hooks" ? Path.GetDirectoryName(path)! : path;
+        if (!IsGitFolder(repository))
+        {
+            yield break;
+        }
+
+        var hooks = new DirectoryInfo(Path.Combine(repository, "hooks"));
+        foreach (var hook in hooks is { Exists: true, LinkTarget: null } ? hooks.GetFileSystemInfos("*", new EnumerationOptions()) : [])
+        {
+            yield return hook.FullName;
+        }
+
+        yield return hooks.FullName;
+        yield return Path.Combine(repository, "config");
+        yield return Path.Combine(repository, "config.worktree");
     }
 
     private static bool IsGitFolder(string folder) =>
