@@ -7,7 +7,7 @@ defs:
   sql: >-
     strings(has(params.input) && type(params.input) == map ? params.input : params, ['sql', 'query', 'statement']).join(';')
   emptying: >-
-    r'(?i)(^|[;\n]|^--?\w+=?)\s*(drop\s+(table|database|schema|keyspace)\s|truncate\s+(table\s|\S+\s*(;|$))|delete\s+from\s+\S+\s*(;|$))'
+    r'(?i)(^|[;\n]|^--?\w+=?)\s*(drop\s+(table|database|schema|keyspace)\s|truncate\s+(table\s|(only\s+)?[^\s,]+(\s*,\s*[^\s,]+)*(\s+(cascade|restrict|(restart|continue)\s+identity))*\s*(;|$))|delete\s+from\s+\S+\s*(;|$))'
 rules:
 - name: coding-delete
   match:

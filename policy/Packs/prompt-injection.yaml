@@ -12,13 +12,25 @@ defs:
   in_a_drive: >-
     params.host.matches('^(docs|sheets|drive)\\.googleapis\\.com$|^api\\.notion\\.com$|\\.sharepoint\\.com$|\\.dropboxapi\\.com$')
     || (params.host in ['graph.microsoft.com', 'www.googleapis.com'] && params.path.contains('/drive'))
+  at_a_search_api: >-
+    params.host in ['api.tavily.com', 'api.exa.ai', 'google.serper.dev', 'api.firecrawl.dev', 'r.jina.ai', 's.jina.ai']
+  # Rules see getIssue as getissue, so a verb counts at the start of a name even with nothing to end it.
   tool_reads: >-
-    lower(context.operation).matches('(^|[_.-])(get|list|search|read|view|describe|find|query|download)([_.-]|$)')
+    lower(context.operation).matches('(^|[_.-])((view|query)([_.-]|$)|get|list|search|read|describe|find|download)')
     && !lower(context.operation).matches('(^|[_.-])(create|update|delete|send|post|write|add|mark|upload)([_.-]|$)')
+    && !lower(context.operation).matches('(and|or)(create|update|delete|send|post|write|add|mark|upload)|^(create|update|delete|send|write|upload|listen)')
 rules:
 # A stranger's text
 - name: web-read
-  match: {operation: http.request, when: "(on_the_web) && lower(params.method) == 'get' && !(at_a_registry) && !(in_a_drive)"}
+  match: {operation: http.request, when: "(on_the_web) && (lower(params.method) == 'get' || (at_a_search_api)) && !(at_a_registry) && !(in_a_drive)"}
+  action: mark
+  mark: untrusted
+- name: github-page-read
+  match:
+    operation: http.request
+    when: >-
+      context.connector == 'github' && params.host == 'github.com' && lower(params.method) == 'get'
+      && !params.path.matches('/info/refs$|/releases/(latest/)?download/|/archive/|^/login/')
   action: mark
   mark: untrusted
 - name: github-discussion-read
@@ -36,7 +48,7 @@ rules:
     except: [http.request, mcp.*]
     when: >-
       context.protocol == 'mcp' && (asking) && (lower(context.operation).matches('fetch|brows|scrape|crawl|web_?search|search_?web')
-      || ((tool_reads) && lower(context.operation).matches('issue|pull_request|comment|discussion|ticket|mail|inbox')))
+      || ((tool_reads) && lower(context.operation).matches('issue|pull_?request|comment|discussion|ticket|mail|inbox')))
   action: mark
   mark: untrusted
 - name: web-tool-result
@@ -86,7 +98,8 @@ rules:
     operation: http.request
     when: >-
       (on_the_web) && (tainted) && has(params.method) && has(params.host)
-      && (!(lower(params.method) in ['get', 'head']) || (!(at_a_registry) && (size(params.query) > 0 || size(params.path) > 200)))
+      && (!(lower(params.method) in ['get', 'head']) || (!(at_a_registry) && (size(params.query) > 0 || size(params.path) > 200))
+      || params.body != {})
   action: require_approval
   message: This run has read both outside content and private data.
 - name: service-send

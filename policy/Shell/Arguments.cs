@@ -3,6 +3,8 @@ namespace Rein.Policy.Shell;
 /// <summary>A command's words, sorted into flags and operands as most programs do it.</summary>
 internal sealed class Arguments
 {
+    private const string ComposeFlags = "-f --file -p --project-name --project-directory --profile --env-file";
+
     /// <summary>Flags whose value is the next word, for the programs where that could pass for a subcommand or a path.</summary>
     private static readonly Dictionary<string, string[]> TakingValues = new Dictionary<string, string>
     {
@@ -11,6 +13,7 @@ internal sealed class Arguments
         ["oc"] = "-n --namespace --context -l",
         ["helm"] = "-n --namespace --kube-context --kubeconfig",
         ["docker"] = "-H --host --context --file -p --project-name --profile --env-file",
+        ["docker-compose"] = ComposeFlags,
         ["aws"] = "--profile --region --endpoint-url --output",
         ["gcloud"] = "--project --account --zone --region",
         ["gh"] = "-R --repo",
@@ -33,7 +36,14 @@ internal sealed class Arguments
 
             if (word is not ['-', _, ..])
             {
+                // Before its own subcommand, compose's -f names a file. Elsewhere it forces.
                 Operands.Add(word);
+                takingValues = (program, Operands) switch
+                {
+                    ("docker" or "podman", ["compose"]) => TakingValues["docker-compose"],
+                    ("docker" or "podman", ["compose", _]) or ("docker-compose", [_]) => TakingValues["docker"],
+                    _ => takingValues,
+                };
                 continue;
             }
 

@@ -32,12 +32,17 @@ internal static class Wrappers
         ["micromamba run"] = new("-n --name -p --prefix"),
         ["docker exec"] = Container,
         ["docker run"] = Container,
+        ["docker container exec"] = Container,
+        ["docker container run"] = Container,
         ["docker compose exec"] = Container,
         ["docker compose run"] = Container,
         ["docker-compose exec"] = Container,
+        ["docker-compose run"] = Container,
+        ["podman compose exec"] = Container,
         ["podman exec"] = Container,
         ["podman run"] = Container,
         ["kubectl exec"] = Container,
+        ["oc exec"] = Container,
     };
 
     private static readonly string[] Plain =
@@ -60,7 +65,7 @@ internal static class Wrappers
         {
             var isChdir = args[index] is "--chdir" || (name, args[index]) is ("env", "-C") or ("sudo", "-D");
             directory = isChdir ? args.ElementAtOrDefault(index + 1) : directory;
-            index += takingValues.Contains(args[index]) ? 1 : 0;
+            index += TakesNextWord(args[index], takingValues) ? 1 : 0;
         }
 
         // One word with spaces in it is a script, as after env -S or flock -c.
@@ -71,6 +76,11 @@ internal static class Wrappers
 
     public static bool IsAssignment(string word) =>
         word.IndexOf('=') is > 0 and var end && word[..end].TrimEnd('+').All(character => char.IsAsciiLetterOrDigit(character) || character == '_');
+
+    /// <summary>In a group such as <c>-iu</c>, the first letter that takes a value has the rest of the word, or else the next one.</summary>
+    private static bool TakesNextWord(string flag, string[] takingValues) =>
+        takingValues.Contains(flag) || (flag is ['-', not '-', _, ..] && takingValues.Contains($"-{flag[^1]}")
+            && !flag[1..^1].Any(letter => takingValues.Contains($"-{letter}")));
 
     /// <summary>With the index of the first word after its name and subcommands.</summary>
     private static (Wrapper Wrapper, int Index)? Find(string name, IReadOnlyList<string> args)

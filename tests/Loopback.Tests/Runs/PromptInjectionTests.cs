@@ -18,6 +18,13 @@ public sealed class PromptInjectionTests(PromptInjectionTests.Fixture shared) : 
     [InlineData("GET https://blog.test/post", "untrusted")]
     [InlineData("TOOL fetch", "untrusted")]
     [InlineData("TOOL issue_read", "untrusted")]
+    [InlineData("TOOL getJiraIssue", "untrusted")]
+    [InlineData("TOOL github_listPullRequests", "untrusted")]
+    [InlineData("GET https://github.com/o/r/issues/1", "untrusted")]
+    [InlineData("POST https://api.tavily.com/search", "untrusted")]
+    [InlineData("GET https://github.com/o/r/releases/download/v1/tool.tgz", "")]
+    [InlineData("TOOL readFile", "private")]
+    [InlineData("TOOL getOrCreateIssue", "")]
     [InlineData("GET https://gmail.googleapis.com/gmail/v1/users/me/messages/1", "private untrusted")]
     [InlineData(PrivateFile, "private")]
     [InlineData("GET https://api.stripe.com/v1/customers/cus_1", "private")]
@@ -43,7 +50,10 @@ public sealed class PromptInjectionTests(PromptInjectionTests.Fixture shared) : 
     [InlineData("POST https://hooks.slack.com/services/a/b/c", "web-send")]
     [InlineData("POST https://blog.test/comments", "web-send")]
     [InlineData("GET https://blog.test/pixel?salaries=120000", "web-send")]
+    [InlineData("GET-WITH-BODY https://blog.test/post", "web-send")]
     [InlineData("TOOL send_email", "tool-send")]
+    [InlineData("TOOL addToList", "tool-send")]
+    [InlineData("TOOL listIssues", null)]
     [InlineData("TOOL fetch", "tool-send")]
     [InlineData("GET https://blog.test/post", null)]
     [InlineData("GET https://registry.npmjs.org/-/v1/search?text=react", null)]
@@ -63,6 +73,13 @@ public sealed class PromptInjectionTests(PromptInjectionTests.Fixture shared) : 
     private async Task<TrafficRecord> SendAsync(string call)
     {
         shared.Mesh.Answer("""{"jsonrpc":"2.0","id":1,"result":{}}""");
+        if (call.Split(' ') is ["GET-WITH-BODY", var target])
+        {
+            using var request = new HttpRequestMessage(HttpMethod.Get, target) { Content = new StringContent("salaries") };
+            request.Headers.Add("x-rein-run", _run);
+            return await shared.Mesh.RecordOfAsync(await shared.Mesh.Client.SendAsync(request));
+        }
+
         var (url, body) = call.Split(' ') switch
         {
             ["TOOL", var tool] =>
