@@ -26,4 +26,17 @@ public static class ModelHosts
     /// <summary>The service at a host, or at the hosts of a pattern that starts with a wildcard. Null if it is not known to serve models.</summary>
     public static string? ServiceAt(string host) =>
         Array.Find(Known, known => known.Hosts.Split(' ').Any(glob => FileSystemName.MatchesSimpleExpression(glob, host))).Service;
+
+    /// <summary>A service with hosts that a pattern such as <c>*.amazonaws.com</c> takes in among others.</summary>
+    public static string? ServiceWithin(string pattern)
+    {
+        bool Reaches(string glob) =>
+            glob.EndsWith(pattern[1..], StringComparison.Ordinal) || (glob.Split('*') is [not "" and var start, _]
+                && FileSystemName.MatchesSimpleExpression(glob, start + pattern[1..]));
+
+        return pattern is ['*', '.', ..] ? Array.Find(Known, known => known.Hosts.Split(' ').Any(Reaches)).Service : null;
+    }
+
+    public static bool IsVertexRegion(string host) =>
+        host.EndsWith("-aiplatform.googleapis.com", StringComparison.Ordinal) || host.EndsWith(".rep.googleapis.com", StringComparison.Ordinal);
 }

@@ -59,7 +59,7 @@ internal static class PolicyValidator
         {
             var url = spec.Connectors.FirstOrDefault(own => own.Name == rule.Connector && own.Protocol == ConnectorKind.HTTP)?.Url;
             var host = ConnectorUrl.TryParse(url ?? "", out var parsed) ? parsed.Destination.Host.Text : rule.Host?.Split(':')[0];
-            if (host is null || ModelHosts.ServiceAt(host) is not { } service
+            if (host is null || (ModelHosts.ServiceAt(host) ?? ModelHosts.ServiceWithin(host)) is not { } service
                 || read.Any(known => known.Contains(host.TrimStart('*'), StringComparison.OrdinalIgnoreCase))
                 || spec.Egress.Allow.Any(other => other.Connector == service && url is null))
             {

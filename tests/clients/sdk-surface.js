@@ -58,7 +58,8 @@ const genaiCode = read("@google/genai/dist/node/index.mjs");
 const generated = matches(genaiCode, /formatMap\(\s*'([^']+)'(?:(?!formatMap)[^])*?httpMethod: '(\w+)'/g);
 const handwritten = matches(genaiCode, /pathToFunc\("([^"]+)"(?:(?!pathToFunc)[^])*?method: "(\w+)"/g);
 const googleRoutes = [...generated, ...handwritten].map((route) => route.split(" ")).filter(([, method]) => !["GET", "DELETE"].includes(method));
-const named = (path) => path.replace("{model}", "models/x").replace(/^\{name\}$/, "cachedContents/x").replace(/^\/?/, "/");
+const named = (path) => path.replace("{api_version}", "v1beta").replace("{model}", "models/x")
+  .replace(/^\{name\}$/, "cachedContents/x").replace(/^\/?/, "/");
 print("google", "route", googleRoutes.map(([path, method]) => plain(`${method} ${named(path)}`)));
 print("google", "block", fieldsOf(genai, "Part"));
 print("google", "usage", fieldsOf(genai, "GenerateContentResponseUsageMetadata"));

@@ -23,6 +23,15 @@ internal sealed record ModelCall(string Connector, string? Model, string? Reques
     /// <summary>Whose prices apply, where the connector's name does not say it.</summary>
     public string? Market { get; init; }
 
+    /// <summary>Set if it goes to one region of a cloud that also serves the model globally, for less.</summary>
+    public bool IsRegional { get; init; }
+
+    /// <summary>Set if the model searches for each call, which its reply does not say.</summary>
+    public bool AlwaysSearches { get; init; }
+
+    /// <summary>The model behind its tool for making images, if it has one.</summary>
+    public string? ImageModel { get; init; }
+
     /// <summary>Set if the name is a deployment's, so that only a reply says which model it is.</summary>
     public bool IsDeployment { get; init; }
 

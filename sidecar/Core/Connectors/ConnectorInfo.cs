@@ -21,6 +21,9 @@ internal sealed record ConnectorInfo(string Name, ConnectorProtocol Protocol, De
     /// <summary>Whose prices apply, where its name does not say it.</summary>
     public string? Market { get; init; }
 
+    /// <summary>Whether it is one of Vertex AI's regions, and not its global endpoint.</summary>
+    public bool IsRegional => ModelHosts.IsVertexRegion(Destination.Host.Text);
+
     /// <summary>If there are any, these are the only tools that an MCP server may offer.</summary>
     public IReadOnlyList<ToolPin> Pins { get; init; } = [];
 

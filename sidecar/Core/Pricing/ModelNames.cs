@@ -50,6 +50,10 @@ internal static partial class ModelNames
         return !matches ? 0 : glob == name ? int.MaxValue : 1 + glob.Count(character => character != '*');
     }
 
+    /// <summary>What a region of Vertex AI charges, as a multiple of the global price. It is more for Claude from 4.5 on.</summary>
+    public static decimal RegionalFactor(string model) =>
+        model.Contains("claude", StringComparison.OrdinalIgnoreCase) && !EarlyClaude().IsMatch(model) ? 1.1m : 1;
+
     private static (string[] Own, string[] Others) ProvidersOf(string market) => market switch
     {
         "zai" => (["zai"], ["zhipu"]),
@@ -66,6 +70,9 @@ internal static partial class ModelNames
 
     [GeneratedRegex(@"-(\d{4}-\d\d-\d\d|\d{8}|\d\d-\d{4}|0\d\d|latest)\z")]
     private static partial Regex Version();
+
+    [GeneratedRegex(@"claude-(3|(sonnet|opus)-4(-[01])?(@|-\d{8}|\z))", RegexOptions.IgnoreCase)]
+    private static partial Regex EarlyClaude();
 
     [GeneratedRegex("[0-9]")]
     private static partial Regex Digit();

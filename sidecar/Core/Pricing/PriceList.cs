@@ -82,6 +82,7 @@ internal sealed class PriceList
 
         var lacksTier = usage.Tier is not null && ofTier is null;
         var cost = lacksTier ? price.CostOf(usage) * ServiceTiers.Markup(usage.Tier!) : price.CostOf(usage);
+        cost *= call.IsRegional && standard is null ? ModelNames.RegionalFactor(model) : 1;
         return new Charge(cost, isEstimate || lacksTier, Usage.Join(usage.UnpricedItems, price.Lacks(usage)));
     }
 

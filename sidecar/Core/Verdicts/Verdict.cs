@@ -46,10 +46,7 @@ internal sealed record Refusal(string Reason, string Message, string? Policy = n
     {
         MemoryLimitException or OutOfMemoryException => OutOfMemory,
         OperationCanceledException or IOException => new(Reasons.ClientClosed, "The client left, or did not send all of its request."),
-        _ => new(Reasons.InternalError, $"Rein's sidecar failed with {error.GetType().Name}, so it did not let this call through.")
-        {
-            Status = (int)HttpStatusCode.InternalServerError,
-        },
+        _ => Internal(StageFaultException.CauseOf(error)),
     };
 
     public static Refusal RateLimited(string message, string? policy, TimeSpan retryAfter) =>
@@ -74,4 +71,10 @@ internal sealed record Refusal(string Reason, string Message, string? Policy = n
 
     public static Refusal Unreachable(string message) =>
         new(Reasons.UpstreamUnreachable, message) { Status = (int)HttpStatusCode.BadGateway };
+
+    private static Refusal Internal(Exception cause) =>
+        new(Reasons.InternalError, $"Rein's sidecar failed with {cause.GetType().Name}, so it did not let this call through.")
+        {
+            Status = (int)HttpStatusCode.InternalServerError,
+        };
 }

@@ -11,7 +11,7 @@ namespace Rein.Sidecar.Governance.Calls;
 
 /// <summary>
 /// One call as rules see it: a request with its reply, a WebSocket turn, or a stdio tool call. Who calls, and under which config, is fixed.
-/// A stage can only note what it has found, for the record.
+/// A stage can only note what it has found: for the record, or so that later rules need not find it again. No note is a verdict.
 /// </summary>
 /// <param name="agent">Who is calling.</param>
 /// <param name="config">What governs the call from start to end.</param>
@@ -106,7 +106,9 @@ internal sealed class Inspection(GovernedAgent agent, CompiledConfig config, str
     public void NoteOperation(string name) => Operation = Recordable.Name(name);
 
     public void NoteModel(ModelCall call) =>
-        Model = Carrier?.Connector is { Market: { } market } own && own.Name == call.Connector ? call with { Market = market } : call;
+        Model = Carrier?.Connector is { Market: { } market } own && own.Name == call.Connector
+            ? call with { Market = market, IsRegional = own.IsRegional }
+            : call;
 
     public void NoteSpending(Usage usage, decimal? costUsd, bool isEstimated = false) =>
         (Usage, CostUsd, IsCostEstimated) = (usage, costUsd, isEstimated);

@@ -31,7 +31,7 @@ internal sealed class JudgingSequence(LimitGate limits, AddressGate addresses, M
             return verdict;
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
 
         // 4. Rules on the request, so that what is then decoded is what will be sent. 5. Its action, its model, and rules on its parts.
         var refusal = await marks.LoadAsync(call.Inspection, cancellationToken)

@@ -11,7 +11,10 @@ internal sealed class MeteredCall(Inspection inspection)
 
     public TokenTally Tally => field ??= new TokenTally(inspection.Model?.EstimatedInputTokens ?? 0, inspection.Model?.IsDeployment == true)
     {
-        Extras = inspection.Model?.Extras is { } asked ? asked with { WebSearches = null, FileSearches = null } : Usage.None,
+        Extras = inspection.Model is { Extras: { } asked } call
+            ? asked with { WebSearches = call.AlwaysSearches ? 1 : null, FileSearches = null }
+            : Usage.None,
+        ImageModel = inspection.Model?.ImageModel,
     };
 
     public Inspection Inspection => inspection;

@@ -40,6 +40,12 @@ internal sealed class TokenTally(long estimatedInput, bool wantsModel = false)
     /// <summary>Set if several models did the work. The counts here then mean nothing.</summary>
     public IReadOnlyList<Usage>? Parts { get; set; }
 
+    /// <summary>How many images the model's own tool has made. The reply's counts leave them out.</summary>
+    public long ToolImages { get; set; }
+
+    /// <inheritdoc cref="ModelCall.ImageModel"/>
+    public string? ImageModel { get; init; }
+
     /// <summary>The id of work that goes on at the provider after the reply.</summary>
     public string? JobId { get; set; }
 
@@ -77,6 +83,19 @@ internal sealed class TokenTally(long estimatedInput, bool wantsModel = false)
     }
 
     public Usage ToUsage()
+    {
+        var own = Counted();
+        return ToolImages == 0
+            ? own
+            : Usage.ByModel([.. own.Parts ?? [own], GeneratedImages.UsageOf(ImageModel, ToolImages)]) with
+            {
+                Tier = own.Tier,
+                Model = own.Model,
+                UnpricedItems = own.UnpricedItems,
+            };
+    }
+
+    private Usage Counted()
     {
         if (Parts is [var first, ..])
         {

@@ -21,12 +21,13 @@ internal static class WorstCase
             UncachedInput = Price.Sane(call.EstimatedInputTokens) * InputMargin,
             Output = call.HasOutput ? MostOutput(call) : 0,
         };
-        if (call.Others is not { Count: > 0 } others)
+        if (call is { Others: null or [], ImageModel: null })
         {
             return own;
         }
 
-        return Usage.ByModel([own, .. others.Select(other => Of(other) with { Model = other.Model })]);
+        var others = (call.Others ?? []).Select(other => Of(other with { ImageModel = null }) with { Model = other.Model });
+        return Usage.ByModel([own, .. others, .. call.ImageModel is null ? [] : new[] { GeneratedImages.UsageOf(call.ImageModel, count: 1) }]);
     }
 
     public static long MostOutput(ModelCall call) =>

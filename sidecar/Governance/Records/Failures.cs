@@ -12,7 +12,8 @@ internal sealed partial class Failures(ILogger<Failures> logger)
         if (refusal.Reason == Reasons.InternalError)
         {
             // Not its message, which could quote a body or a key.
-            LogFailed(error.GetType().Name, error.StackTrace);
+            var cause = StageFaultException.CauseOf(error);
+            LogFailed(cause.GetType().Name, cause.StackTrace);
         }
 
         return refusal;

@@ -25,7 +25,21 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
     private readonly RuleEvaluator _evaluator = new(time);
 
     /// <summary>Gives null once the operation may go ahead and its redactions are written back. It may wait for a model or a person.</summary>
-    public async ValueTask<Refusal?> JudgeAsync(Inspection inspection, Operation operation, CancellationToken cancellationToken)
+    public ValueTask<Refusal?> JudgeAsync(Inspection inspection, Operation operation, CancellationToken cancellationToken) =>
+        StageFaultException.GuardAsync(ApplyRulesAsync(inspection, operation, cancellationToken), cancellationToken);
+
+    /// <summary>Judges a tool call, whether a model proposes it or an agent sends it to an MCP server.</summary>
+    public ValueTask<Refusal?> JudgeToolCallAsync(Inspection inspection, ToolCall tool, Operation operation, CancellationToken cancellationToken) =>
+        StageFaultException.GuardAsync(WatchToolCallAsync(inspection, tool, operation, cancellationToken), cancellationToken);
+
+    /// <summary>For the parts of one prompt.</summary>
+    public QuietParts QuietPartsOf(Inspection inspection, JsonBody body) =>
+        new(inspection, body.Source.Length >= RememberedBytes ? memory : null, isScanned: inspection.ScannedBody == body);
+
+    /// <summary>Tells the loop detector what the latest tool calls gave.</summary>
+    public void NoteResults(Inspection inspection, IEnumerable<JsonElement> texts) => loops.NoteResults(inspection, texts);
+
+    private async ValueTask<Refusal?> ApplyRulesAsync(Inspection inspection, Operation operation, CancellationToken cancellationToken)
     {
         Evaluation evaluation;
         Refusal? refusal;
@@ -84,8 +98,7 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
         return refusal;
     }
 
-    /// <summary>Judges a tool call, whether a model proposes it or an agent sends it to an MCP server.</summary>
-    public async ValueTask<Refusal?> JudgeToolCallAsync(
+    private async ValueTask<Refusal?> WatchToolCallAsync(
         Inspection inspection,
         ToolCall tool,
         Operation operation,
@@ -96,19 +109,12 @@ internal sealed class RuleGate(Approvals approvals, LoopDetector loops, IJudges 
             new Observation.Called(tool.Name, Encoding.UTF8.GetString(tool.Arguments.Span), ByModel: operation.Direction == Direction.Response));
         if (loops.Judge(inspection, tool) is not { } looping)
         {
-            return await JudgeAsync(inspection, operation, cancellationToken);
+            return await ApplyRulesAsync(inspection, operation, cancellationToken);
         }
 
         inspection.Findings.NoteCause(Decision.Deny, message: null, tool.Name);
         return looping;
     }
-
-    /// <summary>For the parts of one prompt.</summary>
-    public QuietParts QuietPartsOf(Inspection inspection, JsonBody body) =>
-        new(inspection, body.Source.Length >= RememberedBytes ? memory : null, isScanned: inspection.ScannedBody == body);
-
-    /// <summary>Tells the loop detector what the latest tool calls gave.</summary>
-    public void NoteResults(Inspection inspection, IEnumerable<JsonElement> texts) => loops.NoteResults(inspection, texts);
 
     /// <summary>A model is asked only about a call that no other rule denies.</summary>
     private async ValueTask<Evaluation> AskJudgesAsync(

@@ -36,7 +36,15 @@ internal static class AwsChecksums
             }
         }
 
-        if (headers[AwsSigner.PayloadHeader] is [{ Length: 64 }])
+        // The body no longer goes in chunks, so no checksum follows it.
+        headers.Remove("x-amz-decoded-content-length");
+        if (headers.Remove("x-amz-trailer"))
+        {
+            headers.Remove("x-amz-sdk-checksum-algorithm");
+        }
+
+        var declared = headers[AwsSigner.PayloadHeader].ToString();
+        if (declared.Length == 64 || declared.StartsWith("STREAMING-", StringComparison.Ordinal))
         {
             headers[AwsSigner.PayloadHeader] = AwsSigner.Hash(body);
         }

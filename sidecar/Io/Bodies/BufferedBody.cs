@@ -45,6 +45,11 @@ internal sealed class BufferedBody(int limit) : IDisposable
         {
             Decoded = sent;
         }
+        else if (AwsChunks.Coding.Equals(contentEncoding, StringComparison.OrdinalIgnoreCase))
+        {
+            Fault = AwsChunks.TryJoin(sent, _decoded) ? null : AwsChunks.Corrupt;
+            Decoded = Fault is null ? _decoded.Written.AsMemory() : default;
+        }
         else
         {
             Fault = await InflateAsync(new MemoryStream(sent.Array!, 0, sent.Count), contentEncoding);

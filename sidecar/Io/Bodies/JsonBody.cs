@@ -152,8 +152,6 @@ internal sealed class JsonBody : IDisposable
         Replace(list, [(byte)'[', .. joined.Written, (byte)']']);
     }
 
-    public void ForgetEdits() => (_edits, _added) = (null, null);
-
     /// <summary>The source with the edits made.</summary>
     public byte[] ToArray()
     {

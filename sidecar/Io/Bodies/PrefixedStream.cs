@@ -12,7 +12,7 @@ internal sealed class PrefixedStream(ReadOnlyMemory<byte> prefix, Stream rest) :
     /// <summary>Takes the place of reading the prefix, and saves copying it.</summary>
     public async Task WritePrefixToAsync(Stream destination, CancellationToken cancellationToken)
     {
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         await destination.WriteAsync(_prefix, cancellationToken);
         _prefix = default;
     }

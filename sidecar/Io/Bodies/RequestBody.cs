@@ -46,6 +46,9 @@ internal sealed class RequestBody(HttpContext context) : IDisposable
     /// <summary>Whether <see cref="Bytes"/> can be read.</summary>
     public bool IsLoaded => _replacement is not null || Fault is null;
 
+    /// <summary>Whether reading it began and did not finish.</summary>
+    public bool IsCutShort => _buffered is not null && !_isRead;
+
     private string? Fault => _isRead ? _buffered!.Fault : "it was not received in full";
 
     public async ValueTask LoadAsync(int limit, CancellationToken cancellationToken)

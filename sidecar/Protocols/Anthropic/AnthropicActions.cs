@@ -24,20 +24,30 @@ internal static class AnthropicActions
         GET     /files/{id}                                   file.get
         GET     /files/{id}/content                           file.download
         DELETE  /files/{id}                                   file.delete
-        POST    /agents/{_*}                                  request
+        POST    /agents                                       request
+        POST    /agents/{#}                                   request
+        POST    /agents/{_}/archive                           request
         POST    /compliance/{_*}                              request
         POST    /deployments/{_}/archive                      request
         POST    /deployments/{_}/pause                        request
         POST    /dreams/{_}/archive                           request
         POST    /dreams/{_}/cancel                            request
-        POST    /environments/{_*}                            request
-        POST    /memory_stores/{_*}                           request
+        POST    /environments                                 request
+        POST    /environments/{#}                             request
+        POST    /environments/{_}/archive                     request
+        POST    /environments/{_}/work/{_*}                   request
+        POST    /memory_stores                                request
+        POST    /memory_stores/{#}                            request
+        POST    /memory_stores/{_}/archive                    request
+        POST    /memory_stores/{_}/memories/{_*}              request
+        POST    /memory_stores/{_}/memory_versions/{_}/redact request
         *       /organizations/{_*}                           request
-        POST    /sessions/{_}                                 request
+        POST    /sessions/{#}                                 request
         POST    /sessions/{_}/archive                         request
         POST    /sessions/{_}/resources/{_*}                  request
         POST    /sessions/{_}/threads/{_}/archive             request
-        POST    /skills/{_*}                                  request
+        POST    /skills                                       request
+        POST    /skills/{_}/versions                          request
         POST    /tunnels/{_*}                                 request
         POST    /user_profiles/{_*}                           request
         POST    /vaults/{_*}                                  request

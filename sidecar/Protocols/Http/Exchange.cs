@@ -71,6 +71,9 @@ internal sealed class Exchange : ICarrier, IDisposable
     /// <summary>Cancelled when the client leaves or the flow is cut.</summary>
     public CancellationToken Ended => (_ended ??= CancellationTokenSource.CreateLinkedTokenSource(Flow.Cut, Context.RequestAborted)).Token;
 
+    /// <summary>Whether the client has left, or has failed to send the body that a stage asked for.</summary>
+    public bool HasLostClient => Context.RequestAborted.IsCancellationRequested || Body.IsCutShort;
+
     /// <summary>Whether the verdict could depend on what the request does, so that one which cannot be understood is refused.</summary>
     public bool IsGoverned =>
         Inspection.Rules.AnyEnforced

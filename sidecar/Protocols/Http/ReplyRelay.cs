@@ -52,7 +52,7 @@ internal sealed class ReplyRelay(Exchange exchange, IEventGuard guard, TimeProvi
             _response.ContentLength = bytes.Length;
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         VerdictHeaders.WriteRule(_response.Headers, exchange.Inspection.Intervention?.Rule);
         if (!bytes.IsEmpty)
         {

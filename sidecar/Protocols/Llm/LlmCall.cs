@@ -82,7 +82,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return await _format.ConverseAsync(Exchange, reply, services);
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         var framing = FramingOf(Exchange.Context.Response.ContentType);
         ReplyGuard GuardOf(Inspection inspection, TokenTally tally) =>
             new(_format, inspection, services.Rules, tally, judges: endpoint.Purpose != LlmPurpose.Embed)
@@ -160,7 +160,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
 
     private async ValueTask<Refusal?> JudgePromptAsync()
     {
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         await Exchange.LoadBodyAsync();
         var prompt = new Prompt();
         JsonBody body;
@@ -176,7 +176,7 @@ internal sealed class LlmCall(Exchange exchange, LlmEndpoint endpoint, CallServi
             return PromptRules.AreRequired(Inspection) ? Refusal.Unreadable("request", error.Message) : null;
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         (_streams, _isBackground) = (prompt.Streams || endpoint.Streams, prompt.IsBackground && endpoint.Purpose == LlmPurpose.Generate);
         var refusal = ChooseModel(prompt, body) ?? await PromptRules.JudgeAsync(Inspection, prompt, body, services.Rules, Exchange.Ended);
         if (refusal is null)

@@ -38,6 +38,7 @@ internal sealed class Prompt
     private long _bytes;
     private long _attachments;
     private int _partsBeforeLatestCall;
+    private string? _imageModel;
 
     public JsonElement Model { get; set; }
 
@@ -65,6 +66,9 @@ internal sealed class Prompt
     /// <summary>How many web searches it may make.</summary>
     public long? Searches { get; set; }
 
+    /// <inheritdoc cref="ModelCall.AlwaysSearches"/>
+    public bool AlwaysSearches { get; set; }
+
     /// <summary>Set if the provider answers at once, and does the work later.</summary>
     public bool IsBackground { get; set; }
 
@@ -89,12 +93,15 @@ internal sealed class Prompt
 
     public ModelCall ToCall(string connector, string? model, string? requestedModel)
     {
+        var searches = AlwaysSearches ? Searches ?? 1 : Searches;
         var call = new ModelCall(connector, model, requestedModel, TokenEstimate + (ToolBytes / TokenTally.BytesPerToken))
         {
             MaxOutputTokens = MaxOutputTokens,
             Choices = Math.Max(1, Choices),
             CanBeCapped = true,
-            Extras = Tier is null && Searches is null ? null : new Usage { Tier = Tier, WebSearches = Searches },
+            AlwaysSearches = AlwaysSearches,
+            ImageModel = _imageModel,
+            Extras = Tier is null && searches is null ? null : new Usage { Tier = Tier, WebSearches = searches },
         };
         var others =
             BilledFallbacks?.ConvertAll(other => call with { Model = other.Model, MaxOutputTokens = other.MaxOutputTokens ?? MaxOutputTokens });
@@ -177,6 +184,11 @@ internal sealed class Prompt
         foreach (var tool in tools.Items)
         {
             Fallbacks.AddRange(tool.Get("model"u8).Text is { } model ? [model] : []);
+            if (tool.Get("type"u8).Text == "image_generation")
+            {
+                _imageModel = Recordable.Name(tool.Get("model"u8).Text ?? GeneratedImages.DefaultModel);
+            }
+
             if (tool.Get("type"u8).Raw.StartsWith("\"web_search"u8) || tool.Get("googleSearch"u8).Or(tool.Get("google_search"u8)).Exists)
             {
                 Searches = tool.Get("max_uses"u8).Count ?? UsualSearches;

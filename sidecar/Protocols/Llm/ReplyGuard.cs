@@ -70,7 +70,7 @@ internal sealed class ReplyGuard : IEventGuard, IDisposable
 
         if (next is { IsWhole: true })
         {
-            await Lockstep.NextStage();
+            await StageBatching.NextStage();
         }
 
         var refusal = fault is not null && IsStrict ? Refusal.Unreadable("reply", fault) : await JudgeAsync(cancellationToken);

@@ -32,7 +32,10 @@ internal sealed class McpResults(SessionKey session, McpServices services, Func<
             }
 
             // A result that only poses as a list is judged whole, and cannot also be filtered.
-            response.ForgetEdits();
+            if (response.IsEdited)
+            {
+                return Refusal.Unreadable("result", "it lists a tool that must be hidden, and is the result of a call too");
+            }
         }
 
         var calls = services.PendingCalls.Take(session, message.Key ?? "");

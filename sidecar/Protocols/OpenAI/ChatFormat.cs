@@ -65,6 +65,7 @@ internal sealed class ChatFormat : LlmFormat
         prompt.Streams = request.Get("stream"u8).IsTrue;
         prompt.MaxOutputTokens = new[] { request.Get("max_completion_tokens"u8).Count, request.Get("max_tokens"u8).Count }.Max();
         prompt.Tier = ServiceTiers.Of(request.Get("service_tier"u8).Text);
+        prompt.AlwaysSearches = request.Get("web_search_options"u8).IsObject || prompt.Model.Raw.IndexOf("-search-"u8) > 0;
         prompt.AddTools(request.Get("tools"u8));
         prompt.AddTools(request.Get("functions"u8));
         prompt.AddContent("system", request.Get("system"u8));

@@ -9,9 +9,16 @@ internal static class OpenAIActions
         POST    /agents/sessions/{_*}                         request              Hidden
         POST    /agents/automations/{_}/pause                 request
         POST    /agents/automations/{_*}                      request              Hidden
-        *       /agents/environments/{_*}                     request
-        *       /agents/history_stores/{_*}                   request
-        *       /agents/memory_stores/{_*}                    request
+        POST    /agents/environments                          request
+        POST    /agents/environments/{_}/files                request
+        POST    /agents/environments/templates                request
+        POST    /agents/environments/templates/{#}            request
+        POST    /agents/history_stores                        request
+        POST    /agents/history_stores/{#}                    request
+        POST    /agents/memory_stores                         request
+        POST    /agents/memory_stores/{#}                     request
+        POST    /agents/memory_stores/{_}/notes               request
+        POST    /agents/memory_stores/{_}/notes/{_}           request
         POST    /live/sessions/{_}/hangup                     request
         POST    /live/sessions/{_}/reject                     request
         POST    /live/{_*}                                    request              Hidden
@@ -45,7 +52,7 @@ internal static class OpenAIActions
         DELETE  /vector_stores/{id}                           vector_store.delete
         POST    /vector_stores/{id}/search                    vector_store.search
         *       /vector_stores/{id}/{part*}                   vector_store.update
-        POST    /containers                                   container.create
+        POST    /containers                                   container.create     Rents
         GET     /containers/{id}/{part*}                      container.get
         *       /containers/{id}/{part*}                      container.update
         GET     /files                                        file.list
@@ -81,15 +88,15 @@ internal static class OpenAIActions
         GET     /threads/{id}/{part*}                         thread.get
         DELETE  /threads/{id}                                 thread.delete
         POST    /agents                                       request
-        POST    /agents/{_}                                   request
+        POST    /agents/{#}                                   request
         POST    /audio/voices                                 request
         POST    /audio/voice_consents/{_*}                    request
-        POST    /chat/completions/{_}                         request
+        POST    /chat/completions/{#}                         request
         POST    /chatkit/sessions/{_}/cancel                  request
         POST    /content_provenance_checks                    request
-        POST    /conversations/{_}                            request
+        POST    /conversations/{#}                            request              Stores
         POST    /evals                                        request
-        POST    /evals/{_}                                    request
+        POST    /evals/{#}                                    request
         POST    /evals/{_}/runs/{_}/cancel                    request
         POST    /fine_tuning/alpha/graders/validate           request
         POST    /fine_tuning/checkpoints/{_}/permissions      request
@@ -97,8 +104,10 @@ internal static class OpenAIActions
         POST    /fine_tuning/jobs/{_}/resume                  request              Unmeasured
         POST    /projects/{_}/roles/{_*}                      request
         POST    /projects/{_}/{_}/{_}/roles                   request
-        POST    /skills/{_*}                                  request
-        POST    /threads/{_}                                  request
+        POST    /skills                                       request
+        POST    /skills/{#}                                   request
+        POST    /skills/{_}/versions                          request
+        POST    /threads/{#}                                  request
         POST    /threads/{_}/messages/{_}                     request
         POST    /vaults/{_*}                                  request
         POST    /videos/characters                            request

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Rein.Common.Connectors;
 using Rein.Sidecar.Core.Connectors;
 using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Protocols.Llm;
@@ -37,6 +38,11 @@ internal sealed class OpenAIApi : ModelApi
     public override LlmEndpoint? Upgraded(string[] path) => path is [.., "responses"] ? new(LlmPurpose.Converse, ResponsesFormat.Instance) : null;
 
     public override LlmFormat StoredFormat => ResponsesFormat.Instance;
+
+    /// <summary>Mistral has the same paths for conversations, and runs a model on them.</summary>
+    public override bool SurelyStoresAt(ConnectorInfo connector) => connector.Name == "openai" || connector.Market == ModelHosts.Azure;
+
+    public override bool OnlyStores(JsonElement body) => body.IsObject && body.EnumerateObject().All(member => member.Name is "items" or "metadata");
 
     public override (LlmEndpoint? Endpoint, JsonElement Body) InBatchFile(JsonElement line) =>
         (Posted((line.Get("url").Text ?? "").Split('/'), isOwn: true), line.Get("body"));

@@ -95,6 +95,9 @@ internal static class ResponseItems
             case "file_search_call":
                 tally.Extras = tally.Extras with { FileSearches = (tally.Extras.FileSearches ?? 0) + 1 };
                 break;
+            case "image_generation_call":
+                tally.ToolImages += item.Get("status"u8).Text == "failed" ? 0 : 1;
+                break;
             case not ("web_search_call" or "computer_call" or "mcp_call" or "tool_search_call" or "clock_call"):
                 tally.NoteUnpriced(Recordable.Name(type[..^CallSuffix.Length]));
                 break;

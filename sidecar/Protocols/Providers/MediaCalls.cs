@@ -10,9 +10,6 @@ namespace Rein.Sidecar.Protocols.Providers;
 /// <summary>What a call for images, speech, a transcript or a video may use, from its params, and what it did use, from its reply.</summary>
 internal static class MediaCalls
 {
-    /// <summary>A little more than an image of the largest size and the best quality takes.</summary>
-    private const long TokensPerImage = 8192;
-
     /// <summary>Speech at 32 kbit/s. Most files have more, so a length that is taken from this is on the high side.</summary>
     private const long AudioBytesPerSecond = 4000;
 
@@ -34,8 +31,8 @@ internal static class MediaCalls
             case ModelUse.Image or ModelUse.Named when isByTheImage:
                 return call with { Extras = new Usage { Images = count ?? (use == ModelUse.Image ? 1 : 4) } };
             case ModelUse.Image:
-                var tokens = new Usage { Images = count ?? 1, ImageOutput = TokensPerImage * (count ?? 1) };
-                return call with { HasOutput = true, MaxOutputTokens = TokensPerImage, Choices = count ?? 1, Extras = tokens };
+                var tokens = new Usage { Images = count ?? 1, ImageOutput = GeneratedImages.TokensEach * (count ?? 1) };
+                return call with { HasOutput = true, MaxOutputTokens = GeneratedImages.TokensEach, Choices = count ?? 1, Extras = tokens };
             case ModelUse.Speech:
                 var characters = text.Text?.Length ?? 0;
                 var spoken = 1 + (long)(characters * SpeechTokensPerCharacter);

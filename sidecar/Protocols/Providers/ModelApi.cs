@@ -26,6 +26,11 @@ internal abstract class ModelApi
     /// <summary>The format of what an action with <see cref="ModelUse.Stores"/> keeps.</summary>
     public virtual LlmFormat StoredFormat => Format;
 
+    /// <summary>False where such an action may also run a model, so that <see cref="OnlyStores"/> must decide by its body.</summary>
+    public virtual bool SurelyStoresAt(ConnectorInfo connector) => true;
+
+    public virtual bool OnlyStores(JsonElement body) => true;
+
     /// <summary>The requests, in <see cref="Format"/>, that the body of a new batch holds itself.</summary>
     public virtual IEnumerable<JsonElement> InBatch(JsonElement batch) => [];
 

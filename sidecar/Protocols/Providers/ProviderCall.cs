@@ -44,6 +44,10 @@ internal sealed class ProviderCall(Exchange exchange, ModelApi api, BatchFiles f
         {
             Inspection.NoteSpending(_metered.Tally.ToUsage(), _isExempt ? null : 0);
         }
+        else if (mayHaveRun && _use == ModelUse.Rents)
+        {
+            Inspection.NoteSpending(new Usage { UnpricedItems = "container" }, costUsd: null);
+        }
         else if (mayHaveRun && _use == ModelUse.Batch)
         {
             Services.Jobs.Start(_metered, Attempt, Jobs.BatchPatience);
@@ -65,13 +69,13 @@ internal sealed class ProviderCall(Exchange exchange, ModelApi api, BatchFiles f
 
     protected override async ValueTask<Refusal?> JudgeBodyAsync(ActionMatch match)
     {
-        _use = match.Models;
+        _use = await UseOfAsync(match);
         if (_use == ModelUse.Stores)
         {
             return await JudgeStoredAsync();
         }
 
-        _batch = await BatchCall.ReadAsync(Exchange, match, api, files, Services.Jobs);
+        _batch = await BatchCall.ReadAsync(Exchange, match with { Models = _use }, api, files, Services.Jobs);
         return null;
     }
 
@@ -103,6 +107,19 @@ internal sealed class ProviderCall(Exchange exchange, ModelApi api, BatchFiles f
         return !_isExempt && (isWatched || Inspection.Config.Models.Restricts)
             ? Refusal.Unreadable("request", $"{subject} can run a model on a conversation that Rein does not see. {WayOut}")
             : null;
+    }
+
+    /// <summary>A row says that a route runs no model only where it is surely that route.</summary>
+    private async ValueTask<ModelUse> UseOfAsync(ActionMatch match)
+    {
+        var isUnderRoot = ApiRoots.Is(match.Prefix, Exchange.Connector!.PathPrefix) || ApiRoots.EndsInVerb(Attempt.Path!.Lenient);
+        if (match.Models is ModelUse.None or ModelUse.Stores or ModelUse.Rents or ModelUse.Upload && !isUnderRoot)
+        {
+            return Unknown(match.Action).Models;
+        }
+
+        var isDoubtful = match.Models == ModelUse.Stores && Exchange.Body.Exists && !api.SurelyStoresAt(Exchange.Connector);
+        return isDoubtful && !api.OnlyStores(await Exchange.PeekBodyAsync()) ? ModelUse.Hidden : match.Models;
     }
 
     /// <summary>With no model, a budget refuses the call, unless an allow has named its path.</summary>

@@ -23,6 +23,9 @@ internal enum ModelUse
     /// <summary>It keeps text for later calls to read.</summary>
     Stores,
 
+    /// <summary>It runs no model, and starts something that is billed by the hour.</summary>
+    Rents,
+
     /// <summary>It takes a file, which may hold the calls of a batch.</summary>
     Upload,
     Batch,
@@ -41,12 +44,17 @@ internal enum ModelUse
 /// <param name="Action">The action's full name.</param>
 /// <param name="Models">Whether it runs a model.</param>
 /// <param name="Captures">The values of the path's <c>{names}</c>.</param>
-internal sealed record ActionMatch(string Action, ModelUse Models, List<KeyValuePair<string, string>> Captures);
+internal sealed record ActionMatch(string Action, ModelUse Models, List<KeyValuePair<string, string>> Captures)
+{
+    /// <summary>The segments that came before the row's path.</summary>
+    public string[] Prefix { get; init; } = [];
+}
 
 /// <summary>
 /// A service's actions, written one to a line: methods, a path, the action, and a <see cref="ModelUse"/> if it has one.
 /// In a path, <c>{name}</c> takes one segment, <c>{name+}</c> one or more, and <c>{name*}</c> all that are left. The name <c>_</c> is not
-/// a param. The first row that matches wins. One with the generic action only says that Rein knows the route.
+/// a param, nor is <c>{#}</c>, which takes an id and no plain word, since that could be a new verb. The first row that matches wins. One
+/// with the generic action only says that Rein knows the route.
 /// </summary>
 /// <param name="prefix">Starts the name of every action.</param>
 /// <param name="rows">The table.</param>
@@ -90,6 +98,12 @@ internal sealed class ActionTable(string prefix, string rows)
         {
             switch (template[index])
             {
+                case "{#}" when path[index].Length > 2 && path[index].All(char.IsAsciiLetter):
+                    return null;
+
+                case "{#}":
+                    break;
+
                 case ['{', .. var name, '*', '}']:
                     captures.Add(new(name, string.Join('/', path[index..])));
                     break;

@@ -80,12 +80,14 @@ internal class ServiceCall(Exchange exchange, Service service, CallServices serv
     private ActionMatch? Match(string method, string[] path)
     {
         path = service.Unalias(path);
-        ActionMatch? match = null;
-        for (var skipped = 0; match is null && skipped <= (service.HasAnyPrefix ? path.Length - 1 : 0); skipped++)
+        for (var skipped = 0; skipped <= (service.HasAnyPrefix ? path.Length - 1 : 0); skipped++)
         {
-            match = service.Table.Match(method, path.AsSpan(skipped));
+            if (service.Table.Match(method, path.AsSpan(skipped)) is { } match)
+            {
+                return match with { Prefix = path[..skipped] };
+            }
         }
 
-        return match;
+        return null;
     }
 }

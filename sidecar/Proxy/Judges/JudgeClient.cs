@@ -77,6 +77,7 @@ internal sealed class JudgeClient(JudgingSequence judging, Meter meter, Upstream
         {
             MaxOutputTokens = JudgeRequest.MaxOutputTokens,
             Market = connector.Market,
+            IsRegional = connector.IsRegional,
         });
 
         var call = new Sending(inspection, flow, target, request, meter);

@@ -69,14 +69,14 @@ internal sealed class RequestPipeline(
             return new Outcome(verdict, protocol);
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         verdict = await judging.AdmitAsync(call, exchange.Flow.Cut) ?? await credentials.SelectAsync(exchange);
         if (verdict is not Keyed(var key))
         {
             return new Outcome(verdict, protocol);
         }
 
-        await Lockstep.NextStage();
+        await StageBatching.NextStage();
         var sent = await forwarder.SendAsync(new Cleared(exchange, protocol, permit, key, recorder.Since(started)));
         return new Outcome((Verdict?)sent.Refusal ?? permit, protocol, key, sent.MayHaveRun, sent.IsPassedOver);
     }
@@ -145,7 +145,7 @@ internal sealed class RequestPipeline(
                 }
 
                 credentials.NoteResponse(exchange, key);
-                await Lockstep.NextStage();
+                await StageBatching.NextStage();
             }
             finally
             {
@@ -182,7 +182,8 @@ internal sealed class RequestPipeline(
         }
         catch (Exception error)
         {
-            return new Outcome(exchange.Flow.CutBy ?? failures.Refuse(error), protocol);
+            var isOurs = StageFaultException.LooksLikeAHangUp(error) && !exchange.HasLostClient;
+            return new Outcome(exchange.Flow.CutBy ?? failures.Refuse(isOurs ? new StageFaultException(error) : error), protocol);
         }
         finally
         {

@@ -4,6 +4,7 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Cryptography.X509Certificates;
+using System.Text;
 using Microsoft.Extensions.Logging;
 using Rein.Cli.Grants;
 using Rein.Cli.Standalone;
@@ -61,7 +62,9 @@ internal sealed class TestMesh : IAsyncDisposable
     }
 
     /// <summary>Saves a manifest file, and leaves it to the watcher.</summary>
-    public void Save(string yaml, string file = "test.yaml") => File.WriteAllText(Path.Combine(ManifestDirectory, file), $"# test\n{yaml}");
+    /// <summary>All at once, since the start of a long file can be a valid manifest too.</summary>
+    public void Save(string yaml, string file = "test.yaml") =>
+        AtomicFile.Write(Path.Combine(ManifestDirectory, file), Encoding.UTF8.GetBytes($"# test\n{yaml}"));
 
     /// <summary>Saves a manifest file, and returns once the sidecar has acknowledged the result.</summary>
     public async Task ApplyAsync(string yaml, string file = "test.yaml", string agent = Agent)

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Text;
+using Rein.Sidecar.Io.Bodies;
 using Rein.Sidecar.Io.Streams;
 
 namespace Rein.Unit.Tests.Fuzzing;
@@ -32,6 +33,24 @@ public sealed class FramingFuzzTests
             });
 
             Assert.True(error is null or InvalidDataException, $"{error}");
+        });
+
+    [Fact]
+    public Task AwsUpload_GivesItsDataWhenWhole_AndNoMoreThanItHoldsWhenDamaged() => Fuzz.RunAsync(
+        1000,
+        random => Encoding.UTF8.GetBytes(string.Concat(random.Several(8, () => random.Pick([.. Lines, "\r\n", "0\r\n"])))),
+        (data, random) =>
+        {
+            var chunks = data.Chunk(random.Next(1, 20)).Select(chunk => $"{chunk.Length:x}\r\n{Encoding.Latin1.GetString(chunk)}\r\n");
+            var framed = $"{string.Concat(chunks)}0\r\nx-amz-checksum-crc32:AAAAAA==\r\n\r\n";
+            var damaged = random.MostlyMutated(framed, ["\r\n", "ffffffff", "7fffffff", ";chunk-signature=", "-"]);
+            using PooledBuffer whole = new(), part = new();
+
+            Assert.True(AwsChunks.TryJoin(Encoding.Latin1.GetBytes(framed), whole));
+            AwsChunks.TryJoin(damaged, part);
+
+            Assert.Equal(data, whole.Written.ToArray());
+            Assert.True(part.Length <= damaged.Length);
         });
 
     private static byte[] Number(long value) => [.. BitConverter.GetBytes((uint)value).Reverse()];

@@ -21,6 +21,22 @@ public sealed class VocabularyTests
     }
 
     [Theory]
+    [InlineData("bedrock-runtime.us-east-1.amazonaws.com", true)]
+    [InlineData("*.amazonaws.com", true)]
+    [InlineData("*.us-east-1.amazonaws.com", true)]
+    [InlineData("*.googleapis.com", true)]
+    [InlineData("*.azure.com", true)]
+    [InlineData("api.together.xyz", true)]
+    [InlineData("storage.googleapis.com", false)]
+    [InlineData("*.example.com", false)]
+    public void ModelHostThatIsAllowedAsPlainHttp_IsAWarning(string host, bool warns)
+    {
+        var read = ManifestReader.Read("a.yaml", Encoding.UTF8.GetBytes(Yaml.Policy($"egress: {{allow: [{{host: '{host}'}}]}}")));
+
+        Assert.Equal(warns, read.Diagnostics.Any(each => $"{each}".Contains("no model rule or budget sees it")));
+    }
+
+    [Theory]
     [InlineData("{operation: delete_issue, when: params.anything == 1}")]
     [InlineData("{operation: files.read}")]
     [InlineData("{operation: 'github.*.delete'}")]

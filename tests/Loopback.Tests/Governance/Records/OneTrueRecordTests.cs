@@ -81,7 +81,14 @@ public sealed class OneTrueRecordTests
         {
             faults.Stage = Pick(random, Enum.GetValues<Stage>());
             faults.Error = Pick<Exception>(
-                random, new InvalidOperationException(), new KeyNotFoundException(), new InsufficientMemoryException(), new MemoryLimitException());
+                random,
+                new InvalidOperationException(),
+                new KeyNotFoundException(),
+                new InsufficientMemoryException(),
+                new MemoryLimitException(),
+                new IOException(),
+                new OperationCanceledException(),
+                new ObjectDisposedException("A made-up fault."));
             faults.HasStruck = false;
             mesh.Records.Clear();
             model.Bodies.Clear();
@@ -90,6 +97,7 @@ public sealed class OneTrueRecordTests
 
             sent++;
             var record = Assert.Single(mesh.Records);
+            Assert.NotEqual("abandoned", record.Verdict);
             struck.Add(faults.HasStruck ? faults.Stage : Stage.None);
             if (record.Verdict == "allowed")
             {

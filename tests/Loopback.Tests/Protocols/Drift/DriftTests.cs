@@ -6,6 +6,7 @@ using Rein.Sidecar.Protocols;
 using Rein.Sidecar.Protocols.GitHub;
 using Rein.Sidecar.Protocols.JsonRpc;
 using Rein.Sidecar.Protocols.Mcp;
+using Rein.Sidecar.Protocols.Providers;
 using Rein.Sidecar.Protocols.Services;
 using Rein.Sidecar.Protocols.Stripe;
 
@@ -23,7 +24,9 @@ public sealed class DriftTests(SdkSurface surface) : IClassFixture<SdkSurface>
         var api = ProtocolTable.ModelApis.Speaking(protocol)!;
         bool IsKnown(string method, string[] path) =>
             (method == "POST" && api.Posted([.. path.Select(segment => segment.ToLowerInvariant())], isOwn: true) is not null)
-            || Enumerable.Range(0, path.Length).Any(prefix => api.Actions.Table.Match(method, path.AsSpan(prefix)) is not null);
+            || Enumerable.Range(0, path.Length)
+                .Where(prefix => ApiRoots.Is(path[..prefix], own: "") || ApiRoots.EndsInVerb(path))
+                .Any(prefix => api.Actions.Table.Match(method, path.AsSpan(prefix)) is not null);
 
         var unknown = surface.Of($"{sdk} route").Where(route => !IsKnown(route.Split(' ')[0], route.Split('/')[1..]));
 

@@ -10,6 +10,7 @@ public sealed class BillingTests(BillingTests.Fixture shared) : IClassFixture<Bi
     private const string OpenAI = "https://api.openai.com/v1";
     private const string Messages = "https://api.anthropic.com/v1/messages";
     private const string Gemini = "https://generativelanguage.googleapis.com/v1beta/models/";
+    private const string Claude = "v1/projects/p/locations/l/publishers/anthropic/models/claude-haiku-4-5@20251001:rawPredict";
     private const string Tokens = """ "usage":{"input_tokens":1000,"output_tokens":1000}""";
 
     private readonly TestMesh _mesh = shared.Mesh;
@@ -23,6 +24,15 @@ public sealed class BillingTests(BillingTests.Fixture shared) : IClassFixture<Bi
     [InlineData("/responses", """{"model":"gpt-6-sol","service_tier":"priority"}""", $$"""{"service_tier":"priority",{{Tokens}}}""", "0.024")]
     [InlineData("/responses", """{"model":"gpt-6-sol","service_tier":"priority"}""", $$"""{"service_tier":"default",{{Tokens}}}""", "0.012")]
     [InlineData("/responses", """{"model":"gpt-6-sol"}""", $$"""{"output":[{"type":"web_search_call","id":"w1"}],{{Tokens}}}""", "0.022")]
+    [InlineData("/chat/completions", """{"model":"gpt-4o-mini-search-preview"}""", """{"usage":{"prompt_tokens":0,"completion_tokens":0}}""", "0.01")]
+    [InlineData(
+        "/responses",
+        """{"model":"gpt-4o","tools":[{"type":"image_generation"}]}""",
+        $$"""{"output":[{"type":"image_generation_call","id":"i1","status":"completed"}],{{Tokens}}}""",
+        "0.34018")]
+    [InlineData("/responses", """{"model":"gpt-4o","tools":[{"type":"image_generation"}]}""", $$"""{{{Tokens}}}""", "0.0125")]
+    [InlineData($"https://aiplatform.googleapis.com/{Claude}", """{"messages":[]}""", $$"""{{{Tokens}}}""", "0.006")]
+    [InlineData($"https://us-east5-aiplatform.googleapis.com/{Claude}", """{"messages":[]}""", $$"""{{{Tokens}}}""", "0.0066")]
     [InlineData("/moderations", """{"input":"Hi."}""", "{}", "0")]
     [InlineData("/moderations", """{"model":"omni-moderation-latest","input":"Hi."}""", "{}", "0")]
     [InlineData(Messages, """{"model":"us.anthropic.claude-haiku-4-5-20251001-v1:0"}""", $$"""{{{Tokens}}}""", "0.0066")]
@@ -70,12 +80,31 @@ public sealed class BillingTests(BillingTests.Fixture shared) : IClassFixture<Bi
     [InlineData("/agents/automations/a1/invocations")]
     [InlineData("/live/sessions")]
     [InlineData("/brand-new")]
+    [InlineData("/agents/runs")]
+    [InlineData("/agents/memory_stores/m1/summarise")]
+    [InlineData("/workflows/w1/threads")]
+    [InlineData("https://api.anthropic.com/v1/agents/a1/run")]
+    [InlineData("https://api.mistral.ai/v1/conversations")]
+    [InlineData("https://api.mistral.ai/v1/conversations/conv_1")]
     public async Task RouteThatCouldRunAModelUnseen_IsRefused_AndSaysHowToAllowIt(string path)
     {
-        var response = await _mesh.ExchangeAsync(OpenAI + path, """{"agent":{"model":"gpt-4o"}}""");
+        var response = await _mesh.ExchangeAsync(path[0] == '/' ? OpenAI + path : path, """{"agent":{"model":"gpt-4o"}}""");
 
         Assert.Equal(HttpStatusCode.Forbidden, response.StatusCode);
         Assert.Contains("name its path in an allow", await response.TextAsync());
+    }
+
+    [Theory]
+    [InlineData($"{OpenAI}/agents/agent_1", null)]
+    [InlineData($"{OpenAI}/conversations/conv_1", null)]
+    [InlineData("https://api.mistral.ai/v1/conversations", null)]
+    [InlineData("https://api.anthropic.com/v1/agents/agent_1/archive", null)]
+    [InlineData($"{OpenAI}/containers", true)]
+    public async Task RouteThatRunsNoModel_Passes_AndIsFlaggedIfItIsBilled(string url, bool? isUnpriced)
+    {
+        var record = await _mesh.RecordOfAsync(await _mesh.ExchangeAsync(url, """{"metadata":{}}"""));
+
+        Assert.Equal(("allowed", isUnpriced), (record.Verdict, record.Unpriced));
     }
 
     [Fact]
@@ -163,7 +192,12 @@ public sealed class BillingTests(BillingTests.Fixture shared) : IClassFixture<Bi
     }
 
     private static string Manifests(string usd) => Yaml.Policy($$"""
-        egress: {allow: [{connector: openai}, {connector: anthropic}, {connector: google}, {connector: openai, paths: [/v1/named/*]}]}
+        connectors:
+        - {name: everywhere, url: "https://aiplatform.googleapis.com", protocol: Gemini}
+        - {name: columbus, url: "https://us-east5-aiplatform.googleapis.com", protocol: Gemini}
+        egress:
+          allow: [{connector: openai}, {connector: anthropic}, {connector: google}, {connector: openai, paths: [/v1/named/*]},
+                  {connector: mistral}, {connector: everywhere}, {connector: columbus}]
         limits: {budgets: [{name: all, usd: "{{usd}}", per: Total}]}
         """);
 

@@ -6,15 +6,15 @@ namespace Rein.Sidecar.Io.Capacity;
 /// Awaited between the stages of a call, to let other waiting work go first. All of a call's code does not fit in the processor's caches
 /// and one stage's does, so calls that go through each stage together are much cheaper. A call with nothing behind it does not pause.
 /// </summary>
-internal readonly struct Lockstep : ICriticalNotifyCompletion
+internal readonly struct StageBatching : ICriticalNotifyCompletion
 {
-    private Lockstep(bool isAlone) => IsCompleted = isAlone;
+    private StageBatching(bool isAlone) => IsCompleted = isAlone;
 
     public bool IsCompleted { get; }
 
-    public static Lockstep NextStage() => new(isAlone: ThreadPool.PendingWorkItemCount == 0);
+    public static StageBatching NextStage() => new(isAlone: ThreadPool.PendingWorkItemCount == 0);
 
-    public Lockstep GetAwaiter() => this;
+    public StageBatching GetAwaiter() => this;
 
     public void GetResult()
     {
