@@ -1,4 +1,4 @@
-using Rein.Operator.Hosting.Standalone;
+using Rein.Operator.Face;
 using Rein.Policy.Scanning;
 using Rein.Protos;
 

@@ -12,6 +12,11 @@ internal static class ReferencePage
             "# Resources",
             "",
             $"Every field of `{ResourceKind.ApiVersion}`. `kubectl get rein` lists all kinds. `tests/generate` writes this page from the C# types.",
+            "A cluster explains each field too:",
+            "",
+            "```sh",
+            "kubectl explain policy.spec.limits.budgets",
+            "```",
         ];
 
         foreach (var kind in ResourceKind.Installed)

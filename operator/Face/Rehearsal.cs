@@ -1,6 +1,6 @@
 using Rein.Operator.Manifests;
 
-namespace Rein.Operator.Hosting.Standalone;
+namespace Rein.Operator.Face;
 
 /// <summary>The first manifest that a process reads costs a quarter of its start, in code that the runtime has yet to compile.</summary>
 public static class Rehearsal
