@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using Rein.Common;
+using Rein.Common.Files;
 using Rein.Operator.Ledger.Audit;
 
 namespace Rein.Cli.Audit;
@@ -25,7 +26,7 @@ internal static class AuditCommand
         var command = new Command("verify", "Find an edited, removed or reordered record. Exits 1 if there is one.") { checkpoints, key };
         return AuditLocation.Bind(command, async (parsed, trail, cancellationToken) =>
         {
-            var pem = parsed.GetValue(key) is { } file ? await File.ReadAllTextAsync(file.FullName, cancellationToken) : null;
+            var pem = parsed.GetValue(key) is { } file ? BoundedInput.ReadText(file.FullName, mebibytes: 1) : null;
             var outside = (parsed.GetValue(checkpoints) ?? []).SelectMany(ReadCheckpoints).ToList();
             var result = await trail.VerifyAsync(pem, outside, cancellationToken);
             Console.WriteLine(result.Fault is null ? Describe(result, outside.Count > 0) : $"FAILED: {result.Fault}");

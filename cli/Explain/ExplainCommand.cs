@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rein.Cli.Flags;
 using Rein.Cli.Terminal;
 using Rein.Common;
+using Rein.Common.Files;
 using Rein.Operator.Face;
 using Rein.Sidecar.Face;
 
@@ -9,6 +10,9 @@ namespace Rein.Cli.Explain;
 
 internal static class ExplainCommand
 {
+    /// <summary>Twice the default of maxBodySize, so that the refusal of a larger body can be explained too.</summary>
+    private const int MaxBodyMebibytes = 64;
+
     public static Command Create()
     {
         var manifests = SharedOptions.Manifests();
@@ -32,7 +36,7 @@ internal static class ExplainCommand
             {
                 Headers = parsed.GetValue(headers) ?? [],
                 Marks = parsed.GetValue(marks) ?? [],
-                Body = await ReadBodyAsync(parsed.GetValue(body)),
+                Body = ReadBody(parsed.GetValue(body)),
             };
 
             var name = parsed.GetRequiredValue(agent);
@@ -55,15 +59,10 @@ internal static class ExplainCommand
         return loaded.Errors.Count > 0 ? throw new UserException($"{path} has errors, so there is nothing to explain.") : loaded;
     }
 
-    private static async Task<byte[]> ReadBodyAsync(string? path)
+    private static byte[] ReadBody(string? path) => path switch
     {
-        if (path != "-")
-        {
-            return path is null ? [] : await File.ReadAllBytesAsync(path);
-        }
-
-        using var body = new MemoryStream();
-        await Console.OpenStandardInput().CopyToAsync(body);
-        return body.ToArray();
-    }
+        null => [],
+        "-" => BoundedInput.Read(Console.OpenStandardInput(), "The body", MaxBodyMebibytes),
+        _ => BoundedInput.Read(path, MaxBodyMebibytes),
+    };
 }

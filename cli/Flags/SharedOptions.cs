@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Rein.Cli.Targets;
 using Rein.Common;
+using Rein.Common.Files;
 
 namespace Rein.Cli.Flags;
 
@@ -84,7 +85,7 @@ internal static class SharedOptions
         var roots = new X509Certificate2Collection();
         try
         {
-            roots.ImportFromPem(File.ReadAllText(path));
+            roots.ImportFromPem(BoundedInput.ReadText(path, mebibytes: 4));
         }
         catch (CryptographicException error)
         {

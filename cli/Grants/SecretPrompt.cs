@@ -1,3 +1,4 @@
+using Rein.Common.Files;
 using Rein.Operator.Face.Grants;
 using Spectre.Console;
 
@@ -10,7 +11,7 @@ internal static class SecretPrompt
     {
         var settings = new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error), Interactive = InteractionSupport.Yes };
         var text = Console.IsInputRedirected
-            ? await Console.In.ReadToEndAsync()
+            ? BoundedInput.ReadText(Console.OpenStandardInput(), "Standard input", mebibytes: 1)
             : await AnsiConsole.Create(settings).PromptAsync(new TextPrompt<string>($"{Markup.Escape(what)}:").Secret(mask: null).AllowEmpty());
 
         return Grant.ReadSecret(text, what);

@@ -3,6 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Rein.Common;
+using Rein.Common.Files;
 using Rein.Common.Prices;
 using Rein.Sidecar.Face;
 
@@ -57,7 +58,11 @@ internal static class PricesCommand
             var text = json.AsSpan().StartsWith(Encoding.UTF8.Preamble) ? json.AsSpan(Encoding.UTF8.Preamble.Length) : json;
             return GenaiPrices.Read(JsonNode.Parse(text)!.AsArray(), today).ToList() is [_, ..] rows ? rows : throw new UserException(Fault);
         }
-        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or NullReferenceException)
+        catch (JsonException error)
+        {
+            throw new UserException($"{Fault} Its JSON is malformed at line {error.LineNumber + 1}.");
+        }
+        catch (Exception error) when (error is InvalidOperationException or FormatException or NullReferenceException)
         {
             throw new UserException(Fault);
         }
@@ -67,9 +72,7 @@ internal static class PricesCommand
     {
         if (!Uri.TryCreate(source, UriKind.Absolute, out var url) || url.Scheme is not ("http" or "https"))
         {
-            return new FileInfo(source).Length <= MaxSourceBytes
-                ? await File.ReadAllBytesAsync(source, cancellationToken)
-                : throw new UserException($"{source} is larger than 32 MiB.");
+            return BoundedInput.Read(source, MaxSourceBytes >> 20);
         }
 
         try

@@ -1,6 +1,7 @@
 using System.Text;
 using k8s;
 using k8s.KubeConfigModels;
+using Rein.Common.Files;
 
 namespace Rein.Cli.Targets;
 
@@ -50,7 +51,7 @@ internal static class Kubeconfigs
     /// <summary>Paths are relative to the file that names them, which a merged config no longer knows.</summary>
     private static K8SConfiguration Read(string path)
     {
-        var file = KubernetesYaml.Deserialize<K8SConfiguration?>(File.ReadAllText(path)) ?? new K8SConfiguration();
+        var file = KubernetesYaml.Deserialize<K8SConfiguration?>(BoundedInput.ReadText(path, mebibytes: 16)) ?? new K8SConfiguration();
         var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
         string? Resolve(string? relative) => string.IsNullOrEmpty(relative) ? relative : Path.Combine(folder, relative);
 

@@ -33,9 +33,16 @@ internal sealed class JsonBody : IDisposable
         Source = bytes.Span.StartsWith(Encoding.UTF8.Preamble) ? bytes[Encoding.UTF8.Preamble.Length..] : bytes;
         try
         {
+            if (!Utf8.IsValid(Source.Span))
+            {
+                throw new InvalidDataException("it is not UTF-8");
+            }
+
+            var isWorthIt = isUnshared && Source.Length > MemoryBudget.FreeBytes;
+            using var hidden = new HiddenEscapes(isWorthIt ? MemoryMarshal.AsMemory(Source).Span : []);
             _indexBytes = JsonSize.OfIndex(Source.Span);
             MemoryBudget.Shared.Hold(ref _lease, _indexBytes);
-            _document = Utf8.IsValid(Source.Span) ? Parse(isUnshared) : throw new InvalidDataException("it is not UTF-8");
+            _document = Parse();
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
@@ -178,13 +185,11 @@ internal sealed class JsonBody : IDisposable
         _indexBytes = 0;
     }
 
-    private JsonDocument Parse(bool isUnshared)
+    private JsonDocument Parse()
     {
         JsonDocument? document = null;
         try
         {
-            var isWorthIt = isUnshared && Source.Length > MemoryBudget.FreeBytes;
-            using var hidden = new HiddenEscapes(isWorthIt ? MemoryMarshal.AsMemory(Source).Span : []);
             return document = JsonDocument.Parse(Source, Strict);
         }
         finally
