@@ -29,11 +29,13 @@ public sealed class ManualTests : IAsyncLifetime
         await reader.FollowAsync("README.md");
         await reader.FollowAsync("docs/start/tutorial-cluster.md");
         await Kubectl.RunAsync("wait", "--for=delete", "namespace/shop", "--timeout=2m");
+
+        // A running pod holds a share of its budget, which the restored ledger would count as spent a minute later.
+        await Kubectl.RunAsync("delete", "deployment/billing", "--cascade=foreground");
         await Kubectl.EventuallyAsync(async () => (await reader.TypeAsync("rein audit checkpoint > kept.jwt")).Succeeded());
         await reader.FollowAsync(Backup, "Resources and keys");
         await reader.FollowAsync(Backup, "A ledger in SQLite");
 
-        await Kubectl.RunAsync("delete", "deployment/billing", "--cascade=foreground");
         (await reader.TypeAsync("rein unblock billing-agent")).Succeeded();
         await LoseReinAsync(reader);
         await reader.FollowAsync(Backup, "Restoring a cluster");

@@ -55,6 +55,7 @@ internal static class StartBenchmark
         var figure = $"{added:0.00} s: {governed.Median():0.00} against {bare.Median():0.00} (at worst {governed.Max():0.00} and {bare.Max():0.00})";
         Report.Header();
         Report.Row($"Added to a pod's start, with the {(usesCni ? "CNI plugin" : "init container")}", figure);
+        Report.Row("Added in the median round", $"{governed.Zip(bare, (with, without) => with - without).Median():0.00} s");
     }
 
     /// <summary>A deletion ends just after one of the kubelet's looks, which the offset then counts from.</summary>
