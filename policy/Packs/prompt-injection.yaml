@@ -98,8 +98,14 @@ rules:
     operation: http.request
     when: >-
       (on_the_web) && (tainted) && has(params.method) && has(params.host)
-      && (!(lower(params.method) in ['get', 'head']) || (!(at_a_registry) && (size(params.query) > 0 || size(params.path) > 200))
-      || params.body != {})
+      && (!(lower(params.method) in ['get', 'head']) || (!(at_a_registry) && (size(params.query) > 0 || size(params.path) > 200)))
+  action: require_approval
+  message: This run has read both outside content and private data.
+# It is a rule of its own so that no other request's body has to be readable.
+- name: web-send-in-get
+  match:
+    operation: http.request
+    when: (on_the_web) && (tainted) && has(params.method) && lower(params.method) in ['get', 'head'] && has(params.body) && params.body != {}
   action: require_approval
   message: This run has read both outside content and private data.
 - name: service-send

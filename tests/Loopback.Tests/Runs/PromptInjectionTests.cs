@@ -50,7 +50,7 @@ public sealed class PromptInjectionTests(PromptInjectionTests.Fixture shared) : 
     [InlineData("POST https://hooks.slack.com/services/a/b/c", "web-send")]
     [InlineData("POST https://blog.test/comments", "web-send")]
     [InlineData("GET https://blog.test/pixel?salaries=120000", "web-send")]
-    [InlineData("GET-WITH-BODY https://blog.test/post", "web-send")]
+    [InlineData("GET-WITH-BODY https://blog.test/post", "web-send-in-get")]
     [InlineData("TOOL send_email", "tool-send")]
     [InlineData("TOOL addToList", "tool-send")]
     [InlineData("TOOL listIssues", null)]
@@ -93,6 +93,8 @@ public sealed class PromptInjectionTests(PromptInjectionTests.Fixture shared) : 
     public sealed class Fixture() : SharedMesh(Yaml.Policy("""
         connectors: [{name: tools, url: 'https://tools.test', protocol: MCP}]
         egress: {allow: [{host: '*'}]}
-        packs: [{name: prompt-injection, overrides: {web-send: {action: deny}, service-send: {action: deny}, tool-send: {action: deny}}}]
+        packs:
+        - name: prompt-injection
+          overrides: {web-send: {action: deny}, web-send-in-get: {action: deny}, service-send: {action: deny}, tool-send: {action: deny}}
         """));
 }
