@@ -44,7 +44,8 @@ internal sealed class DownloadSections(Workspace workspace, Peers peers, Sidecar
         {
             var direct = await InstallAsync(workspace.Scratch("upstream.crt"));
             var trust = Path.Combine(PodContract.TrustDirectory, TrustFiles.Authority);
-            rounds.Add((direct, await sidecars.WithAsync(Sidecars.Coding, _ => InstallAsync(trust, $"--https-proxy=http://127.0.0.1:{PodContract.ProxyPort}"))));
+            var proxy = $"--https-proxy=http://127.0.0.1:{PodContract.ProxyPort}";
+            rounds.Add((direct, await sidecars.WithAsync(Sidecars.Coding, _ => InstallAsync(trust, proxy))));
         }
 
         var (plain, rein) = (rounds.Select(round => round.Direct).Percentile(50), rounds.Select(round => round.Rein).Percentile(50));

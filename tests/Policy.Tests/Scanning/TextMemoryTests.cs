@@ -33,6 +33,8 @@ public sealed class TextMemoryTests
         Decision Decide(string key) =>
             new RuleEvaluator().Evaluate([rules], new Call("op", JsonElement.Parse($$"""{"{{key}}": "{{Value}}"}""")) { Memory = memory }).Decision;
 
-        Assert.Equal([Decision.Allow, Decision.Deny, Decision.Deny, Decision.Allow], [Decide("note"), Decide("api_key"), Decide(@"API_KE\u0059"), Decide("note")]);
+        Assert.Equal(
+            [Decision.Allow, Decision.Deny, Decision.Deny, Decision.Allow],
+            [Decide("note"), Decide("api_key"), Decide(@"API_KE\u0059"), Decide("note")]);
     }
 }

@@ -15,7 +15,8 @@ public sealed class HiddenEscapeFuzzTests
         3000,
         random =>
         {
-            string Text(int most) => string.Concat(Enumerable.Range(0, random.Next(most)).Select(_ => random.GetItems(random.Next(60) == 0 ? Bad : Good, 1)[0]));
+            string Text(int most) =>
+                string.Concat(Enumerable.Range(0, random.Next(most)).Select(_ => random.GetItems(random.Next(60) == 0 ? Bad : Good, 1)[0]));
             string Key() => string.Concat(random.GetItems([@"\u0061", "a", @"\u0061"], random.Next(1, 4)));
             return Encoding.UTF8.GetBytes($"{{\"{Key()}\" : \"{Text(9)}\",\"{Key()}\":[\"{Text(9)}\"],\"{Text(4)}\":1}}");
         },
